@@ -7,7 +7,7 @@ need() {
     exit 1
 }
 command -v cc >/dev/null && command -v c++ >/dev/null || need "a C and a C++ compiler"
-"$python" -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null || need "Python 3.11 or later"
+"$python" -c 'import sys; sys.exit(sys.version_info < (3, 10))' 2>/dev/null || need "Python 3.10 or later"
 "$python" -c 'import ensurepip' 2>/dev/null || need "Python's venv module"
 test -f "$("$python" -c 'import sysconfig; print(sysconfig.get_path("include"))')/Python.h" || need "the Python headers"
 if [ "$(uname -sm)" != "Linux x86_64" ]; then

@@ -4,11 +4,12 @@ import dataclasses
 import functools
 import math
 from collections.abc import Mapping, Sequence
-from typing import Any, Self, TypeVar
+from typing import Any, TypeVar
 
 from ouc_common.errors import InputError
 
 T = TypeVar("T")
+S = TypeVar("S", bound="Settings")
 
 
 @dataclasses.dataclass(frozen=True)
@@ -83,7 +84,7 @@ class Settings:
     def declarations(cls) -> dict[str, Declaration]:
         return {field.name: field.metadata["declaration"] for field in dataclasses.fields(cls)}
 
-    def updated(self, changes: Mapping[str, Any]) -> Self:
+    def updated(self: S, changes: Mapping[str, Any]) -> S:
         """A copy with those of `changes` that belong to this node."""
         known = self.declarations()
         return dataclasses.replace(self, **{k: v for k, v in changes.items() if k in known})

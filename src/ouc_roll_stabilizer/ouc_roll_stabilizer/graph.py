@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any, Self
+from typing import Any
 
 import yaml
 
@@ -54,7 +54,7 @@ class Graph:
     onboard: dict[str, Any] = field(default_factory=dict)  # for every on-board node that has it
     simulator: dict[str, Any] = field(default_factory=dict)
 
-    def beside(self, stack: AdapterSettings) -> Self:
+    def beside(self, stack: AdapterSettings) -> "Graph":
         """With the adapter, if the parameter file asks for it. Our simulator needs none."""
         if self.scenario or not stack.wanted:
             return self

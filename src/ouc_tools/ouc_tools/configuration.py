@@ -3,7 +3,7 @@
 import dataclasses
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, Self
+from typing import Any
 
 from ouc_common.errors import InputError
 from ouc_common.files.document import Section, load_document
@@ -40,7 +40,7 @@ class Configuration:
         same = self.vessel_sim.vessel == self.roll_stabilizer.vessel
         return on_board if same else load_vessel(self.vessel_sim.vessel)
 
-    def updated(self, changes: Mapping[str, Any], node: str | None = None) -> Self:
+    def updated(self, changes: Mapping[str, Any], node: str | None = None) -> "Configuration":
         """Each change goes to every node that has that parameter, or to `node` alone."""
         chosen = {name: own for name, own in self.by_node().items() if node in (None, name)}
         updated: dict[str, Any] = {name: own.updated(changes) for name, own in chosen.items()}

@@ -3,7 +3,6 @@
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Self
 
 import numpy as np
 
@@ -90,7 +89,7 @@ class Vessel:
     def fitted(self) -> tuple[bool, bool]:
         return self.rudder.fitted, self.fins.fitted
 
-    def changed(self, *, gm: float = 1.0, damping: float = 1.0, fin_lift: float = 1.0) -> Self:
+    def changed(self, *, gm: float = 1.0, damping: float = 1.0, fin_lift: float = 1.0) -> "Vessel":
         """The same ship with these properties multiplied."""
         hull = self.hull
         linear, control, nonlinear = hull.linear.copy(), hull.control.copy(), hull.nonlinear.copy()

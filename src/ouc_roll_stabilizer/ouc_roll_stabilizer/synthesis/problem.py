@@ -1,7 +1,6 @@
 """The family of linear-quadratic problems of the paper's Section 3, and its hypotheses."""
 
 from dataclasses import dataclass
-from typing import Self
 
 import numpy as np
 from scipy.linalg import block_diag
@@ -47,7 +46,7 @@ class Problem:
     @classmethod
     def with_output_cost(
         cls, *, a: Array, b: Array, e: Array, c: Array, d: Array, g: Array, weights: Array
-    ) -> Self:
+    ) -> "Problem":
         """The problem whose cost is the quadratic form `weights` of (y, u)."""
         m = b.shape[1]
         selection = np.block(

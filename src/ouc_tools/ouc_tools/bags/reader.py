@@ -8,7 +8,7 @@ from collections import Counter
 from collections.abc import Callable, Collection, Iterator
 from contextlib import suppress
 from pathlib import Path
-from typing import Any, Self
+from typing import Any
 
 from rosbags.serde import SerdeError
 from rosbags.typesys import (
@@ -65,7 +65,7 @@ class Bag:
         self.topics = {topic: _ros2_name(each.type_name) for topic, each in self._streams.items()}
         self.message_count = self.counts.total()
 
-    def __enter__(self) -> Self:
+    def __enter__(self) -> "Bag":
         return self
 
     def __exit__(self, *_: object) -> None:

@@ -5,7 +5,7 @@ import os
 import shutil
 import sys
 from pathlib import Path
-from typing import Any, Self
+from typing import Any
 
 from rosbags.interfaces import (
     Qos,
@@ -54,7 +54,7 @@ class BagWriter:
         self._connections: dict[str, Any] = {}
         self.failed = ""
 
-    def __enter__(self) -> Self:
+    def __enter__(self) -> "BagWriter":
         nodes = self._configuration.by_node().items()
         vessel = find_file(self._configuration.roll_stabilizer.vessel, SHIPPED_VESSELS, "vessel")
         try:

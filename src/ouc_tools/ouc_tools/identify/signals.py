@@ -3,7 +3,6 @@
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -44,7 +43,7 @@ class Signals:
         share = np.minimum(inside_s / self.taper_s, 1.0)
         return share - np.sin(math.tau * share) / math.tau
 
-    def only(self, kept: Mask) -> Self:
+    def only(self, kept: Mask) -> "Signals":
         return replace(self, usable=self.usable & kept)
 
     def band(self, low_radps: float, high_radps: float) -> Mask:

@@ -8,7 +8,6 @@ import subprocess
 import sys
 import sysconfig
 from pathlib import Path
-from typing import Self
 
 from ouc_common.errors import RunError
 from ouc_roll_stabilizer.graph import NODE_ENVIRONMENT, Graph, ProcessSpec, parameter_file
@@ -68,7 +67,7 @@ class RunningGraph:
         self._folder, self._namespace = folder, namespace
         self.nodes: dict[str, NodeProcess] = {}
 
-    def __enter__(self) -> Self:
+    def __enter__(self) -> "RunningGraph":
         try:
             for spec in self._graph.processes():
                 log = self._folder / f"{spec.executable}.log"

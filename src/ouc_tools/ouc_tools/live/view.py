@@ -2,7 +2,6 @@
 
 import time
 from collections.abc import Mapping
-from typing import Self
 
 from rich.console import Console, RenderableType
 from rich.live import Live
@@ -27,7 +26,7 @@ class LiveView:
         self._shown_s = time.monotonic()
         self.values: dict[str, str] = {}  # the latest that any node has reported
 
-    def __enter__(self) -> Self:
+    def __enter__(self) -> "LiveView":
         self.say(self._title)
         if self._console.is_terminal:
             self._live.start()

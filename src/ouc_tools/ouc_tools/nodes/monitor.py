@@ -2,7 +2,6 @@
 
 from collections import deque
 from dataclasses import dataclass
-from typing import Self
 
 import rclpy
 from diagnostic_msgs.msg import DiagnosticArray
@@ -32,7 +31,7 @@ class Monitor:
         self.designs: list[DesignEvent] = []
         self.alarms: deque[tuple[float, str]] = deque(maxlen=1000)
 
-    def __enter__(self) -> Self:
+    def __enter__(self) -> "Monitor":
         rclpy.init(
             args=["--ros-args", "--disable-external-lib-logs"],
             signal_handler_options=SignalHandlerOptions.NO,

@@ -2,7 +2,7 @@
 
 import math
 import re
-from datetime import UTC, datetime
+from datetime import datetime, timezone
 
 import numpy as np
 
@@ -92,12 +92,12 @@ def _time_utc(section: Section) -> datetime:
     # As it stands in the buoy's own file, or ISO 8601.
     spelled = re.sub(r"^(\d{4}) (\d\d) (\d\d) (\d\d) (\d\d)$", r"\1-\2-\3 \4:\5", text)
     try:
-        time = datetime.fromisoformat(spelled)
+        time = datetime.fromisoformat(re.sub(r"Z$", "+00:00", spelled))  # for Python 3.10
     except ValueError:
         time = None
     if time is None or ":" not in spelled:
         section.fail("date", f"{text!r} is not a date and time in UTC, such as 2020-06-01 21:50")
-    return time.astimezone(UTC).replace(tzinfo=None) if time.tzinfo else time
+    return time.astimezone(timezone.utc).replace(tzinfo=None) if time.tzinfo else time
 
 
 def _frequency_radps(section: Section, prefix: str) -> float:

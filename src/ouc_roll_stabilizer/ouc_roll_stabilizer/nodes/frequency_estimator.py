@@ -26,7 +26,7 @@ class EstimatorNode(SettingsNode[EstimatorSettings]):
         self._call: Any = None
         self._calls = 0
         self._estimates = self.create_publisher(WaveEstimate, "waves/estimate", RELIABLE)
-        self._parameters = self.create_client(SetParameters, "roll_stabilizer/set_parameters")
+        self._stabilizer = self.create_client(SetParameters, "roll_stabilizer/set_parameters")
         self.create_subscription(Design, "stabilizer/design", self._on_design, LATCHED)
         self.create_subscription(Disturbance, "stabilizer/disturbance", self._on_sample, RELIABLE)
 
@@ -61,16 +61,16 @@ class EstimatorNode(SettingsNode[EstimatorSettings]):
                 confidences=[peak.confidence for peak in peaks],
             )
         )
-        if self._parameters.service_is_ready() and (
+        if self._stabilizer.service_is_ready() and (
             wanted := self._policy.review(estimates[0], self._in_force, self.settings)
         ):
             self._ask_for(wanted)
 
     def _ask_for(self, frequencies_radps: list[float]) -> None:
         if self._call is not None:
-            self._parameters.remove_pending_request(self._call)
+            self._stabilizer.remove_pending_request(self._call)
         parameter = Parameter("wave_frequencies", value=frequencies_radps).to_parameter_msg()
-        self._call = self._parameters.call_async(SetParameters.Request(parameters=[parameter]))
+        self._call = self._stabilizer.call_async(SetParameters.Request(parameters=[parameter]))
         self._in_force = frequencies_radps
         self._calls += 1
 

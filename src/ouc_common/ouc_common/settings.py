@@ -3,10 +3,12 @@
 import dataclasses
 import functools
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypeVar
 
 from ouc_common.errors import InputError
+from ouc_common.files.text import is_number
+from ouc_common.spelling import near_miss
 
 T = TypeVar("T")
 S = TypeVar("S", bound="Settings")
@@ -37,6 +39,24 @@ class Declaration:
             return int(number)
         return number
 
+    @property
+    def span(self) -> str:
+        """The values allowed, in words."""
+        return "{:g} to {:g}".format(*self.within) if self.within else ", ".join(self.choices)
+
+    def could_take(self, value: Any) -> bool:
+        """Whether the value is of this parameter's kind, be it in range or not."""
+        text = str(value).lower()
+        if isinstance(value, dict):
+            return False
+        if isinstance(self.default, tuple):
+            return True
+        if isinstance(self.default, bool):
+            return text in ("true", "false", "yes", "no", "on", "off", "y", "n", "0", "1")
+        if isinstance(self.default, str):
+            return isinstance(value, str) and (not self.choices or text in self.choices)
+        return is_number(text)
+
     def _text(self, name: str, value: Any) -> str:
         if not isinstance(value, str):
             raise InputError(f"{name}: must be text, not {value!r}")
@@ -56,6 +76,13 @@ class Declaration:
                 f"{name}: {value:g} is outside {self.within[0]:g} to {self.within[1]:g}"
             )
         return float(value)
+
+
+def misspelt_key(key: str, value: Any, known: Mapping[str, Declaration]) -> str | None:
+    """The parameter that a key which none has was surely meant for, going by its value too."""
+    fitting = [name for name, each in known.items() if each.could_take(value)]
+    chosen = [name for name in fitting if known[name].choices]
+    return near_miss(key, fitting) or near_miss(key, chosen, even_short=True)
 
 
 def setting(
@@ -88,6 +115,17 @@ class Settings:
         """A copy with those of `changes` that belong to this node."""
         known = self.declarations()
         return dataclasses.replace(self, **{k: v for k, v in changes.items() if k in known})
+
+    def verify(self, name: str) -> None:
+        """Raises InputError if the file that this parameter names, or what it needs, is amiss."""
+
+    def verify_all(self, where: Callable[[str], str] = str) -> None:
+        """`where` gives the start of the message for a parameter."""
+        for name in self.declarations():
+            try:
+                self.verify(name)
+            except InputError as error:
+                raise InputError(f"{where(name)}: {error}") from None
 
 
 @dataclasses.dataclass(frozen=True)

@@ -84,6 +84,7 @@ class Vessel:
     fins: Actuator
     uncertainty: Uncertainty = Uncertainty()
     warnings: tuple[str, ...] = ()  # what looks wrong in its file
+    fingerprint: str = ""  # of the figures in its file, by which two nodes compare ships
 
     @property
     def fitted(self) -> tuple[bool, bool]:

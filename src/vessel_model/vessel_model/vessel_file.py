@@ -53,6 +53,7 @@ def load_vessel(name_or_path: str | Path = DEFAULT_VESSEL) -> Vessel:
         rudder=rudder,
         fins=fins,
         uncertainty=_read_uncertainty(file, figures.uncertainty if figures else Uncertainty()),
+        fingerprint=file.digest(without=("name", "format_version")),
     )
     _check_dynamics(file, description, vessel)
     return plausibility.with_warnings(vessel, figures, "service_speed_knots" in file)

@@ -12,7 +12,6 @@ from vessel_sim.sea.response import SLOPE_FORCES, WaveAction
 from vessel_sim.sea.spectra import WaveSystem
 
 T = TypeVar("T")
-MAX_DURATION_S = 200_000.0
 
 
 @dataclass(frozen=True)

@@ -6,10 +6,11 @@ from pathlib import Path
 from typing import Any
 
 from ouc_common.files.document import Section, find_file, load_document
+from ouc_common.run_limits import MAX_DURATION_S, MAX_SEED
 from ouc_common.signals import wrap
 from vessel_model import Vessel
 from vessel_sim.faults import read_faults
-from vessel_sim.scenario import MAX_DURATION_S, Change, Scenario, Sensors, TrueShip
+from vessel_sim.scenario import Change, Scenario, Sensors, TrueShip
 from vessel_sim.sea.sea_file import read_sea, read_wave_action
 from vessel_sim.validity import range_warnings
 
@@ -17,7 +18,6 @@ FORMAT_VERSION = 1
 DEFAULT_SCENARIO = "sea-change"
 SHIPPED_SCENARIOS = Path(__file__).parent / "scenarios"
 MAX_CHANGES = 500
-MAX_SEED = 2**31 - 1
 MAX_SPEED_SHARE = 2.0  # of the service speed
 
 

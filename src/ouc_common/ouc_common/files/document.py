@@ -1,16 +1,26 @@
 """YAML documents read key by key, so that every error names its file and key."""
 
 import difflib
+import hashlib
 import math
+import os
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, NoReturn
 
 import yaml
 
 from ouc_common.errors import InputError
-from ouc_common.files.text import WESTERN, detect_encoding, looks_garbled, parse_number, read_text
+from ouc_common.files.text import (
+    WESTERN,
+    detect_encoding,
+    is_number,
+    looks_garbled,
+    parse_number,
+    read_text,
+)
+from ouc_common.spelling import near_miss
 
 MAX_DOCUMENT_BYTES = 1_000_000
 _THOUSANDS_OR_DECIMAL = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
@@ -29,24 +39,49 @@ class _Loader(yaml.SafeLoader):
         return super().construct_mapping(node, deep)
 
 
-for _tag in ("int", "float", "timestamp"):
+for _tag in ("int", "float", "timestamp", "value"):
     _Loader.add_constructor(f"tag:yaml.org,2002:{_tag}", lambda _, node: node.value)
 
 
+class Pairs(list[tuple[str, Any]]):
+    """A mapping in the file's order, in which a key may repeat."""
+
+
+class _PairsLoader(_Loader):
+    def construct_pairs_of(self, node: yaml.MappingNode) -> Pairs:
+        self.flatten_mapping(node)
+        return Pairs((str(key.value), self.construct_object(v, True)) for key, v in node.value)
+
+
+_PairsLoader.add_constructor("tag:yaml.org,2002:map", _PairsLoader.construct_pairs_of)
+
+
 def load_document(path: Path) -> "Section":
+    content = _parsed(path, lambda text: yaml.load(text, _Loader))
+    if not isinstance(content, dict):
+        raise InputError(f"{path}: holds no 'key: value' lines")
+    return Section(path, "", content)
+
+
+def load_pairs(path: Path) -> Pairs:
+    """Of all the file's documents, as joining several files leaves them."""
+    parts = _parsed(path, lambda text: [d for d in yaml.load_all(text, _PairsLoader) if d])
+    if not parts or not all(isinstance(part, Pairs) for part in parts):
+        raise InputError(f"{path}: holds no 'key: value' lines")
+    return Pairs(pair for part in parts for pair in part)
+
+
+def _parsed(path: Path, parse: Callable[[str], Any]) -> Any:
     text = read_text(path, MAX_DOCUMENT_BYTES)
     if detect_encoding(path, MAX_DOCUMENT_BYTES) == WESTERN:
         _refuse_garbled(path, text)
     try:
-        content = yaml.load(text.expandtabs(2), _Loader)
+        return parse(text.expandtabs(2))
     except yaml.MarkedYAMLError as error:
         line = f"line {error.problem_mark.line + 1}: " if error.problem_mark else ""
         raise InputError(f"{path}: {line}{error.problem}") from None
     except (yaml.YAMLError, RecursionError):
         raise InputError(f"{path}: is not a YAML file") from None
-    if not isinstance(content, dict):
-        raise InputError(f"{path}: holds no 'key: value' lines")
-    return Section(path, "", content)
 
 
 def _refuse_garbled(path: Path, text: str) -> None:
@@ -61,12 +96,25 @@ def _refuse_garbled(path: Path, text: str) -> None:
 
 def find_file(name_or_path: str | Path, shipped_folder: Path, kind: str) -> Path:
     """The user's file, or else the shipped one of that name."""
-    if Path(name_or_path).is_file():
-        return Path(name_or_path)
+    if os.path.isfile(own := os.path.expanduser(name_or_path)):
+        return Path(own)
     shipped = {path.stem: path for path in sorted(shipped_folder.glob("*.yaml"))}
     if str(name_or_path).lower() in shipped:
         return shipped[str(name_or_path).lower()]
-    raise InputError(f"{name_or_path}: no such file, and no shipped {kind} ({', '.join(shipped)})")
+    where = "" if os.path.isabs(own) else f" in {Path.cwd()}"
+    meant = near_miss(str(name_or_path), shipped)
+    raise InputError(
+        f"{name_or_path}: no such file{where}, and no shipped {kind} ({', '.join(shipped)})"
+        + f"; did you mean {meant}?" * bool(meant)
+    )
+
+
+def _spelled_alike(content: Any) -> Any:
+    if isinstance(content, dict):
+        return sorted((str(k).strip().lower(), repr(_spelled_alike(v))) for k, v in content.items())
+    if isinstance(content, list):
+        return [_spelled_alike(item) for item in content]
+    return parse_number(text) if is_number(text := str(content).strip().lower()) else text
 
 
 class Section:
@@ -85,6 +133,11 @@ class Section:
 
     def raw(self, key: str) -> Any:
         return self._content.get(key.lower())
+
+    def digest(self, *, without: Sequence[str]) -> str:
+        """The same for files that differ only in layout, comments and the spelling of numbers."""
+        content = {key: value for key, value in self._content.items() if key not in without}
+        return hashlib.sha256(repr(_spelled_alike(content)).encode()).hexdigest()[:12]
 
     def fail(self, key: str, cause: str) -> NoReturn:
         raise InputError(f"{self.path}: {self._prefix}{key}: {cause}")
@@ -130,10 +183,10 @@ class Section:
         return [self._to_number(key, value) for value in values]
 
     def flag(self, key: str, default: bool) -> bool:
-        value = self.raw(key) if key in self else default
-        if not isinstance(value, bool) and str(value).lower() not in ("true", "false"):
+        text = str(self.raw(key) if key in self else default).lower()
+        if text not in ("true", "y", "false", "n"):  # PyYAML reads YAML's other spellings
             self.fail(key, "must be true or false")
-        return str(value).lower() == "true"
+        return text in ("true", "y")
 
     def text(self, key: str, default: str | None = None, *, choices: Sequence[str] = ()) -> str:
         if default is not None and key not in self:

@@ -10,25 +10,34 @@ import signal
 import sys
 import time
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import Any, Generic, TypeVar
 
 import rclpy
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
-from rcl_interfaces.msg import ParameterDescriptor, SetParametersResult
+from rcl_interfaces.msg import (
+    FloatingPointRange,
+    IntegerRange,
+    ParameterDescriptor,
+    SetParametersResult,
+)
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.parameter import Parameter
 from rclpy.signals import SignalHandlerOptions
 
 from ouc_common.errors import InputError, RunError
+from ouc_common.installation import rclpy_version
 from ouc_common.nodes.messages import RELIABLE
-from ouc_common.settings import Settings
+from ouc_common.settings import Declaration, Settings, misspelt_key
 
 S = TypeVar("S", bound=Settings)
 POLL_PERIOD_S = 0.01
 HEARTBEAT_PERIOD_S = 0.25
-_QUIET_START_S = 15.0
+# The first on which it has run here. Jazzy's raises on an async service before 7.1.11.
+_EVENTS_EXECUTOR_FROM = (9, 1, 2)
 OK, WARN, ERROR = DiagnosticStatus.OK, DiagnosticStatus.WARN, DiagnosticStatus.ERROR
 
 
@@ -40,9 +49,11 @@ class Health:
 
 
 class SettingsNode(Node, Generic[S]):
+    quiet_start_s = 15.0  # while the graph starts, every input is silent, and that is no news
+
     def __init__(self, name: str, defaults: S) -> None:
         super().__init__(name)
-        self.settings: S = defaults.updated(self._declare(defaults))
+        self.settings: S = self._declare(defaults)
         self.finished = False
         self.add_on_set_parameters_callback(self._on_set_parameters)
         self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", RELIABLE)
@@ -63,6 +74,15 @@ class SettingsNode(Node, Generic[S]):
         """How long the spin loop may sleep."""
         return POLL_PERIOD_S
 
+    def winding_down(self, since_s: float) -> bool:
+        """Whether it must spin on, after being told to stop at that time."""
+        return False
+
+    def is_connected(self) -> bool:
+        # ROS adds /clock for use_sim_time, and nothing here depends on it.
+        ours = [each for each in self.subscriptions if each.topic_name != "/clock"]
+        return all(publisher_count(self, each) for each in ours)
+
     def settings_with(self, parameters: list[Parameter]) -> S:
         return self.settings.updated({each.name: each.value for each in parameters})
 
@@ -72,7 +92,7 @@ class SettingsNode(Node, Generic[S]):
         self._next_heartbeat_s = now_s + HEARTBEAT_PERIOD_S
         health = self.health()
         self._log_change(health)
-        self._connected = self._connected or self._all_matched()
+        self._connected = self._connected or self.is_connected()
         values = {"connected": self._connected, **health.values}
         status = DiagnosticStatus(
             level=health.level,
@@ -86,8 +106,7 @@ class SettingsNode(Node, Generic[S]):
         self._diagnostics.publish(message)
 
     def _log_change(self, health: Health) -> None:
-        # While the graph starts, every input is silent, and that is no news.
-        if health.level == OK or time.monotonic() - self._born_s > _QUIET_START_S:
+        if health.level == OK or time.monotonic() - self._born_s >= self.quiet_start_s:
             self._born_s = -math.inf
         if self._born_s > -math.inf or (health.level, health.message) == self._logged:
             return
@@ -97,22 +116,25 @@ class SettingsNode(Node, Generic[S]):
         else:
             self.get_logger().warning(health.message)
 
-    def _all_matched(self) -> bool:
-        return all(each.get_publisher_count() > 0 for each in self.subscriptions)
-
-    def _declare(self, defaults: S) -> dict[str, Any]:
-        values = {}
-        for name, declaration in defaults.declarations().items():
-            # Dynamic typing lets a user write 5 for 5.0; the declaration checks the type.
-            descriptor = ParameterDescriptor(
-                description=declaration.description,
-                read_only=not declaration.live,
-                dynamic_typing=True,
-            )
-            default = declaration.default
-            default = list(default) if isinstance(default, tuple) else default
-            values[name] = self.declare_parameter(name, default, descriptor).value
-        return values
+    def _declare(self, defaults: S) -> S:
+        """Checked first, since rclpy's own refusal of a range is a traceback."""
+        known = defaults.declarations()
+        # rclpy has no public view of the overrides that a node does not declare.
+        given = {key.lower(): each.value for key, each in self._parameter_overrides.items()}
+        try:
+            for key, value in given.items():
+                if key not in known and (meant := misspelt_key(key, value, known)):
+                    raise InputError(f"{key}: unknown key; did you mean {meant}?")
+            settings = defaults.updated(given)
+            settings.verify_all()
+        except InputError as error:
+            files = [path for flag, path in pairwise(sys.argv) if flag == "--params-file"]
+            raise InputError(": ".join([*files, self.get_name(), str(error)])) from None
+        for name, declaration in known.items():
+            value = given.get(name, declaration.default)
+            value = list(value) if isinstance(value, tuple) else value
+            self.declare_parameter(name, value, _descriptor(declaration))
+        return settings
 
     def _on_set_parameters(self, parameters: list[Parameter]) -> SetParametersResult:
         if not any(each.name in self.settings.declarations() for each in parameters):
@@ -126,21 +148,46 @@ class SettingsNode(Node, Generic[S]):
         return SetParametersResult(successful=True)
 
 
+def _descriptor(declaration: Declaration) -> ParameterDescriptor:
+    # Dynamic typing lets a user write 5 for 5.0; the declaration checks the type.
+    descriptor = ParameterDescriptor(
+        description=declaration.description,
+        additional_constraints=declaration.span,
+        read_only=not declaration.live,
+        dynamic_typing=True,
+    )
+    if declaration.within and isinstance(declaration.default, int):
+        low, high = map(int, declaration.within)
+        descriptor.integer_range = [IntegerRange(from_value=low, to_value=high)]
+    elif declaration.within:
+        least, most = map(float, declaration.within)
+        descriptor.floating_point_range = [FloatingPointRange(from_value=least, to_value=most)]
+    return descriptor
+
+
+def publisher_count(node: Node, subscription: Any) -> int:
+    """Those matched; on Humble, which cannot tell, those discovered."""
+    if hasattr(subscription, "get_publisher_count"):
+        return subscription.get_publisher_count()
+    return node.count_publishers(subscription.topic_name)
+
+
 def make_executor() -> Any:
-    """The events executor halves CPU and latency, where this rclpy has it."""
-    try:
-        from rclpy.experimental import EventsExecutor
-    except ImportError:
-        return SingleThreadedExecutor()
-    return EventsExecutor()
+    """The events executor halves CPU and latency, where this rclpy has a sound one."""
+    with suppress(ImportError):
+        if rclpy_version() >= _EVENTS_EXECUTOR_FROM:
+            from rclpy.experimental import EventsExecutor
+
+            return EventsExecutor()
+    return SingleThreadedExecutor()
 
 
 def run_nodes(*factories: Callable[[], SettingsNode[Any]]) -> int:
     """Spin until a signal comes or a node finishes, and give the exit status."""
-    stop: list[int] = []
+    stops_s: list[float] = []
     # `ros2 launch` can deliver SIGINT twice, so the handler only takes note.
     for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, lambda received, _: stop.append(received))
+        signal.signal(number, lambda *_: stops_s.append(time.monotonic()))
     rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     nodes: list[SettingsNode[Any]] = []
     executor = make_executor()
@@ -150,7 +197,9 @@ def run_nodes(*factories: Callable[[], SettingsNode[Any]]) -> int:
             executor.add_node(node)
         # Keeps full collections, which would delay a sample, off everything imported so far.
         gc.freeze()
-        while not stop and not any(node.finished for node in nodes):
+        while not any(node.finished for node in nodes):
+            if stops_s and not any(node.winding_down(stops_s[0]) for node in nodes):
+                break
             executor.spin_once(timeout_sec=min(node.wait_s(time.monotonic()) for node in nodes))
             now_s = time.monotonic()
             for node in nodes:

@@ -1,6 +1,8 @@
 """Standard messages and quality of service at the boundary to the ship."""
 
 from collections.abc import Sequence
+from importlib import import_module
+from typing import Any
 
 from builtin_interfaces.msg import Time
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
@@ -13,6 +15,11 @@ _LAST_NS = 2**31 * 1_000_000_000 - 1
 FROM_ANYONE = QoSProfile(depth=50, reliability=ReliabilityPolicy.BEST_EFFORT)
 RELIABLE = QoSProfile(depth=50)
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+
+
+def message_class(name: str) -> Any:
+    package, _, kind = name.split("/")
+    return getattr(import_module(f"{package}.msg"), kind)
 
 
 def time_message(stamp_ns: int) -> Time:

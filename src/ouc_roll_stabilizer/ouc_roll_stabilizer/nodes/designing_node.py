@@ -6,6 +6,7 @@ from typing import Any
 
 from ouc_msgs.msg import Design
 from rcl_interfaces.srv import SetParameters, SetParametersAtomically
+from rclpy.callback_groups import MutuallyExclusiveCallbackGroup
 from rclpy.parameter import Parameter
 from rclpy.task import Future
 
@@ -52,6 +53,8 @@ class DesigningNode(SettingsNode[StabilizerSettings]):
             self._prepared = prepared
             return callback(request, response)
 
+        # In the default group, a call that is waiting would shut out the IMU's callback.
+        options["callback_group"] = MutuallyExclusiveCallbackGroup()
         return super().create_service(kind, name, answer, **options)
 
     def apply_settings(self, settings: StabilizerSettings) -> None:

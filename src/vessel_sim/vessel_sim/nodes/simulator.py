@@ -51,7 +51,7 @@ class SimulatorNode(SettingsNode[SimulatorSettings]):
         self.create_subscription(JointState, commands, self._on_command, FROM_ANYONE)
         if settings.shadow:
             self.create_subscription(JointState, "autopilot/command", self._on_helm, FROM_ANYONE)
-        self._unrecorded, self._sent, self._answered = 0, 0, False
+        self._recorded, self._unrecorded, self._sent, self._answered = 0, 0, 0, False
         if settings.recorded:
             self.create_subscription(UInt64, "recorder/samples", self._on_recorded, FROM_ANYONE)
         prefix = self.get_namespace().rstrip("/")
@@ -114,7 +114,9 @@ class SimulatorNode(SettingsNode[SimulatorSettings]):
 
     def _on_recorded(self, message: UInt64) -> None:
         self._awaited.discard(_RECORDER)
-        self._unrecorded = self._sent - message.data
+        if message.data < self._recorded:  # it was restarted, and counts from zero
+            self._sent = message.data
+        self._recorded, self._unrecorded = message.data, self._sent - message.data
         self._go_on()
 
     def _go_on(self) -> None:

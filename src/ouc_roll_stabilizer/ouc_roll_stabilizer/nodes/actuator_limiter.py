@@ -7,14 +7,14 @@ import numpy as np
 from ouc_msgs.msg import LimiterStatus, StabilizerCommand
 from sensor_msgs.msg import JointState
 
-from ouc_common.nodes.base import Health, SettingsNode, run_nodes
+from ouc_common.nodes.base import Health, SettingsNode, publisher_count, run_nodes
 from ouc_common.nodes.messages import FROM_ANYONE, RELIABLE, joint_message, time_message
 from ouc_common.readers import nanoseconds, read_joints
 from ouc_roll_stabilizer import readers
 from ouc_roll_stabilizer.memory import Memory
 from ouc_roll_stabilizer.nodes import inputs
-from ouc_roll_stabilizer.safety.last_guard import Command, LastGuard
-from ouc_roll_stabilizer.safety.modes import FAULT, Status
+from ouc_roll_stabilizer.safety.agreement import LIMITER, Agreement
+from ouc_roll_stabilizer.safety.last_guard import REFUSED, Command, LastGuard
 from ouc_roll_stabilizer.settings import LimiterSettings
 from vessel_model import load_vessel
 
@@ -33,12 +33,13 @@ class LimiterNode(SettingsNode[LimiterSettings]):
         self._listeners = last["listeners"] if last else 0
         vessel = load_vessel(self.settings.vessel)
         self._guard = LastGuard(vessel, self.settings, time.monotonic(), *before)
+        self._agreement = Agreement(LIMITER, vessel, shadow=self.settings.shadow)
         self._gains = {"rudder_gain": 1.0, "fin_gain": 1.0}
         topic = "shadow/command" if self.settings.shadow else "actuators/command"
         self._commands = self.create_publisher(JointState, topic, RELIABLE)
         self._statuses = self.create_publisher(LimiterStatus, "limiter/status", RELIABLE)
         inputs.follow(self, self._guard.autopilot, JointState, readers.read_steering)
-        inputs.follow(self, self._guard.stabilizer, StabilizerCommand, readers.read_request)
+        inputs.follow(self, self._guard.stabilizer, StabilizerCommand, self._read_request)
         self._state = self.create_subscription(
             JointState, "actuators/state", self._on_state, FROM_ANYONE
         )
@@ -55,13 +56,15 @@ class LimiterNode(SettingsNode[LimiterSettings]):
             and not self.settings.shadow
             and not self._memory.just_restarted(node)
         ]
-        if rivals:
-            status = Status(FAULT, "; ".join(filter(None, [*rivals, status.reason])), True)
-        return inputs.health_of(status, self._gains)
+        return inputs.health_of(status.with_faults(self._agreement.trouble, *rivals), self._gains)
 
     def poll(self, now_s: float) -> None:
         for command in self._guard.poll(now_s):
             self._publish(command)
+
+    def _read_request(self, message: StabilizerCommand) -> tuple[float, ...] | None:
+        agrees = inputs.agrees(self, self._agreement, message)
+        return readers.read_request(message) if agrees else REFUSED
 
     def _on_state(self, message: JointState) -> None:
         self._angles_heard_s = time.monotonic()
@@ -73,7 +76,7 @@ class LimiterNode(SettingsNode[LimiterSettings]):
             )
 
     def _on_sample(self, stamp_ns: int, _: object) -> None:
-        if not self._guard.started and self._state.get_publisher_count():
+        if not self._guard.started and publisher_count(self, self._state):
             self._guard.angles_expected = True
         self._guard.add_sample(stamp_ns, time.monotonic())
 
@@ -89,7 +92,7 @@ class LimiterNode(SettingsNode[LimiterSettings]):
         self._memory.keep("command", record)
         self._commands.publish(joint_message(stamp, angles_rad))
         status = LimiterStatus(step_s=command.step_s, inputs=inputs.use_messages(command.uses))
-        status.header.stamp = stamp
+        status.header.stamp, status.header.frame_id = stamp, self._agreement.signature
         status.rudder_rad, status.fin_rad = angles_rad
         status.steering_rad, status.rudder_cut_rad, status.fin_cut_rad = command.report[2:]
         (status.rudder_gain, status.rudder_reason), (status.fin_gain, status.fin_reason) = (

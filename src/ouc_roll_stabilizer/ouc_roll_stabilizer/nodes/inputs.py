@@ -18,6 +18,7 @@ from ouc_common.readers import nanoseconds, read_motion
 from ouc_roll_stabilizer.heading import HeadingReference
 from ouc_roll_stabilizer.memory import Memory
 from ouc_roll_stabilizer.pairing import Topic, Use
+from ouc_roll_stabilizer.safety.agreement import Agreement
 from ouc_roll_stabilizer.safety.modes import FAULT, Status
 
 SETPOINT_KEY = "heading_setpoint_deg"
@@ -55,6 +56,12 @@ def follow_setpoint(node: Node, reference: HeadingReference, memory: Memory) -> 
     if memory.restarted and (kept_deg := memory.recall(SETPOINT_KEY)) is not None:
         reference.steer_to(np.radians([kept_deg]))
     node.create_subscription(Float64, "heading_setpoint_deg", receive, FROM_ANYONE)
+
+
+def agrees(node: Node, agreement: Agreement, message: Any) -> bool:
+    if agreement.hear(message.header.frame_id) and agreement.trouble:
+        node.get_logger().error(agreement.trouble, throttle_duration_sec=10)
+    return not agreement.trouble
 
 
 def health_of(status: Status, values: Mapping[str, object]) -> Health:

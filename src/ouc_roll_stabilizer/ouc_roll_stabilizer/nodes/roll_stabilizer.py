@@ -13,10 +13,12 @@ from ouc_common.errors import InputError
 from ouc_common.nodes.base import Health, run_nodes
 from ouc_common.nodes.messages import RELIABLE, time_message
 from ouc_common.readers import read_joints
+from ouc_common.signals import Array
 from ouc_roll_stabilizer import readers
 from ouc_roll_stabilizer.nodes import inputs
 from ouc_roll_stabilizer.nodes.designing_node import DesigningNode
 from ouc_roll_stabilizer.pairing import Sample, Use
+from ouc_roll_stabilizer.safety.agreement import STABILIZER, Agreement
 from ouc_roll_stabilizer.safety.modes import FAULT, Status
 from ouc_roll_stabilizer.stabilizer_inputs import StabilizerTopics
 
@@ -29,6 +31,7 @@ class StabilizerNode(DesigningNode):
             self.stabilizer.enable(switch["enabled"])
             self._supervisor.latched = {0: switch["latched"]} if switch["latched"] else {}
         self._heard_s = -math.inf
+        self._agreement = Agreement(STABILIZER, self.vessel, shadow=self.settings.shadow)
         self._commands = self.create_publisher(StabilizerCommand, "stabilizer/command", RELIABLE)
         self._disturbances = self.create_publisher(Disturbance, "stabilizer/disturbance", RELIABLE)
         self.create_service(SetBool, "roll_stabilizer/enable", self._on_enable)
@@ -36,7 +39,7 @@ class StabilizerNode(DesigningNode):
         topics = self._topics = StabilizerTopics(self.settings)
         inputs.follow(self, topics.speed, Odometry, readers.read_speed)
         inputs.follow(self, topics.state, JointState, read_joints)
-        inputs.follow(self, topics.limiter, LimiterStatus, readers.read_report)
+        inputs.follow(self, topics.limiter, LimiterStatus, self._read_report)
         inputs.follow(self, topics.autopilot, JointState, readers.read_steering)
         inputs.follow_setpoint(self, self.stabilizer.reference, self.memory)
         inputs.follow_imu(self, self._on_sample)
@@ -51,18 +54,22 @@ class StabilizerNode(DesigningNode):
             "enabled": bool(self._supervisor.enabled[0]),
             "wave_frequencies_radps": " ".join(f"{w:.3f}" for w in design.frequencies_radps),
         }
-        if self.stabilizer.shadow:
+        if self.stabilizer.shadow and not self._agreement.trouble:
             values |= self.stabilizer.shadow.figures()
             reason = "; ".join(
                 filter(None, ["shadow mode, so nothing is commanded", status.reason])
             )
             status = status._replace(reason=reason)
-        return inputs.health_of(status, values)
+        return inputs.health_of(status.with_faults(self._agreement.trouble), values)
 
     def poll(self, now_s: float) -> None:
         while paired := self._topics.pairing.pop(now_s):
             self._step(*paired)
         super().poll(now_s)
+
+    def _read_report(self, message: LimiterStatus) -> Array | None:
+        inputs.agrees(self, self._agreement, message)
+        return readers.read_report(message)
 
     def _on_sample(self, stamp_ns: int, motion: Motion) -> None:
         self._heard_s = time.monotonic()
@@ -112,11 +119,14 @@ class StabilizerNode(DesigningNode):
             inputs=inputs.use_messages(uses),
         )
         command.header.stamp = time_message(sample.stamp_ns)
-        command.mode, command.reason, _ = self.stabilizer.status
+        command.header.frame_id = self._agreement.signature
+        status = self.stabilizer.status.with_faults(self._agreement.trouble)
+        command.mode, command.reason, _ = status
         command.rudder_rad, command.fin_rad = outputs.command_rad[0].tolist()
         self._commands.publish(command)
         if not self._supervisor.imu.verdicts[0]:
-            disturbance = Disturbance(header=command.header)
+            disturbance = Disturbance()
+            disturbance.header.stamp = command.header.stamp
             disturbance.roll_rad, disturbance.roll_rate_radps = outputs.disturbance[0].tolist()
             self._disturbances.publish(disturbance)
         if outputs.begun:

@@ -21,6 +21,8 @@ _FIND_ANGLES_S, _DISCOVERY_S = 0.5, 3.0
 # Angles that came until a restart are surely still there, and DDS retries by the second.
 _REDISCOVERY_S = 7.0
 _LONGEST_TICK_S = 0.1
+# In place of a stabilizer's command that keeps step but must not be obeyed.
+REFUSED = ()
 
 
 @dataclass(slots=True)
@@ -121,6 +123,7 @@ class LastGuard:
         commands = []
         while paired := self._pairing.pop(now_s):
             sample, uses = paired
+            uses = [Use(use.topic, ABSENT) if use.value is REFUSED else use for use in uses]
             step_s = self._clock.advance(sample.stamp_ns, sample.arrived_s)
             if self._was_silent:  # the commands in between have used up the stamps' gap
                 step_s, self._was_silent = min(step_s, now_s - self._commanded_s), False

@@ -13,6 +13,11 @@ class Status(NamedTuple):
     def __str__(self) -> str:
         return f"{self.mode}: {self.reason}" if self.reason else self.mode
 
+    def with_faults(self, *faults: str) -> "Status":
+        if not any(faults):
+            return self
+        return Status(FAULT, "; ".join(filter(None, [*faults, self.reason])), alarm=True)
+
 
 def status_of(faults: list[str], degradations: list[str]) -> Status:
     if not faults and not degradations:

@@ -1,0 +1,1 @@
+"""Writes bags on board, with nothing that rosdep cannot resolve."""

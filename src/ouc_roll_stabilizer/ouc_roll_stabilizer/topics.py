@@ -1,0 +1,18 @@
+"""The interface's topics, and their types."""
+
+TOPICS = {
+    "imu/data": "sensor_msgs/msg/Imu",
+    "odom": "nav_msgs/msg/Odometry",
+    "actuators/state": "sensor_msgs/msg/JointState",
+    "heading_setpoint_deg": "std_msgs/msg/Float64",
+    "autopilot/command": "sensor_msgs/msg/JointState",
+    "stabilizer/command": "ouc_msgs/msg/StabilizerCommand",
+    "stabilizer/disturbance": "ouc_msgs/msg/Disturbance",
+    "stabilizer/design": "ouc_msgs/msg/Design",
+    "waves/estimate": "ouc_msgs/msg/WaveEstimate",
+    "limiter/status": "ouc_msgs/msg/LimiterStatus",
+    "actuators/command": "sensor_msgs/msg/JointState",
+    "shadow/command": "sensor_msgs/msg/JointState",
+    "/diagnostics": "diagnostic_msgs/msg/DiagnosticArray",
+}
+INPUT_TOPICS, LATCHED_TOPIC = tuple(TOPICS)[:5], "stabilizer/design"

@@ -1,7 +1,6 @@
 import json
 import os
 import subprocess
-import sysconfig
 from pathlib import Path
 
 import pytest
@@ -48,9 +47,10 @@ def scenario(write_scenario, naval):
 @pytest.fixture(scope="session")
 def ouc():
     """Runs the installed command, and gives its JSON."""
+    from ouc_tools.live.processes import find_executable
 
     def run(*words):
-        command = [Path(sysconfig.get_path("scripts"), "ouc"), *map(str, words), "--json"]
+        command = [find_executable("ouc_tools", "ouc"), *map(str, words), "--json"]
         done = subprocess.run(command, capture_output=True, text=True)
         assert done.returncode == 0, done.stderr
         return json.loads(done.stdout)

@@ -19,7 +19,7 @@ import yaml
 from marks import SCRIPTS, STEP_S, Marks, sailed_s
 
 from ouc_common.signals import ROLL
-from ouc_roll_stabilizer.graph import NODE_ENVIRONMENT
+from ouc_roll_stabilizer.bringup.environment import NODE_ENVIRONMENT
 from ouc_tools.configuration import Configuration
 from ouc_tools.rehearsal import Rehearsal
 from vessel_model import load_vessel

@@ -107,7 +107,11 @@ def harass(
         with suppress(psutil.Error, FileNotFoundError, KeyError, ValueError):
             nodes = nodes_of(runner)
             words = nodes["vessel_sim"].cmdline()
-            history = history or Path(words[words.index("--params-file") + 1]).with_name("history")
+            if history is None:
+                file = Path(words[words.index("--params-file") + 1])
+                history = Path(
+                    yaml.safe_load(file.read_text())["/**"]["ros__parameters"]["history_file"]
+                )
             time_s = sailed_s(history)
             if events and time_s >= events[0][0]:
                 process, (_, node, for_s) = nodes[events[0][1]], events.popleft()

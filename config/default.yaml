@@ -31,7 +31,7 @@
     seed: -1
     # Wait for each command instead of for the clock.
     lock_step: false
-    # In lock-step, wait for the recorder of `ouc run` too.
+    # In lock-step, wait for our recorder too. Set by the launchers.
     recorded: false
     # Nodes that must be connected before the ship sails.
     # wait_for: ""
@@ -45,14 +45,14 @@
   ros__parameters:
     # The control law.
     controller: "adaptive"
-    # Start enabled instead of in standby.
+    # Start enabled. The launchers set it from their own `engage`, never from a file.
     engage: false
     # `adaptive`: 0 spares the actuators, 1 leaves the least roll.
     comfort: 0.8
     # `adaptive`: what it may use. `auto` is all that the vessel has, but beside someone else's
     # autopilot the fins alone, if there are any.
     actuators: "auto"
-    # Whether our autopilot steers. Set by the launch files.
+    # Whether our autopilot steers. If not, the launchers leave it out.
     own_autopilot: true
     # Speed to assume while `odom` is silent. 0 centres the fins instead.
     assumed_speed_mps: 0.0

@@ -37,8 +37,7 @@ def reference_page() -> str:
         lines += ["## Shared" if node == "/**" else f"## `{node}`", ""]
         lines += ["| name | default | range | live | meaning |", "| --- " * 5 + "|"]
         for name, each in declarations.items():
-            span = "{:g} to {:g}".format(*each.within) if each.within else ", ".join(each.choices)
-            cells = [f"`{name}`", f"`{json.dumps(each.default)}`", span, "yes" * each.live]
+            cells = [f"`{name}`", f"`{json.dumps(each.default)}`", each.span, "yes" * each.live]
             lines.append(f"| {' | '.join(cells)} | {each.description} |")
         lines.append("")
     return "\n".join(lines)

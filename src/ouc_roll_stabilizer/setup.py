@@ -10,12 +10,15 @@ NODES = [
     "frequency_estimator",
     "onboard_nodes",
     "stack_adapter",
+    "recorder",
+    "black_box",
 ]
 
 setup(
     name=NAME,
     version="0.1.0",
     packages=find_packages(exclude=["test"]),
+    extras_require={"test": ["pytest"]},  # without it, colcon runs unittest and finds nothing
     package_data={NAME: ["py.typed", "*/*.yaml", "*/*.xml"]},
     data_files=[
         ("share/ament_index/resource_index/packages", [f"resource/{NAME}"]),

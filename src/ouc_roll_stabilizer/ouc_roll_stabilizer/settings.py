@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from ouc_common.settings import NodeSettings, setting
-from vessel_model.vessel_file import DEFAULT_VESSEL
+from vessel_model.vessel_file import DEFAULT_VESSEL, load_vessel
 
 ADAPTIVE_PARTS = ("spectrum", "noise", "interpolation", "recovery", "anti_windup", "scheduling")
 CONTROLLERS = ("adaptive", "paper", "pid", "lqg", "lqr", "loop_shaping", "none")
@@ -23,6 +23,10 @@ class OnboardSettings(NodeSettings):
     state_folder: str = setting(
         "", "Where a node keeps what must outlive its restart. The launchers make a new one."
     )
+
+    def verify(self, name: str) -> None:
+        if name == "vessel":
+            load_vessel(self.vessel)
 
 
 @dataclass(frozen=True)
@@ -56,7 +60,9 @@ class AutopilotSettings(HeadingSettings):
 @dataclass(frozen=True)
 class StabilizerSettings(HeadingSettings):
     controller: str = setting("adaptive", "The control law.", choices=CONTROLLERS, live=True)
-    engage: bool = setting(False, "Start enabled instead of in standby.")
+    engage: bool = setting(
+        False, "Start enabled. The launchers set it from their own `engage`, never from a file."
+    )
     comfort: float = setting(
         0.8,
         "`adaptive`: 0 spares the actuators, 1 leaves the least roll.",
@@ -70,7 +76,9 @@ class StabilizerSettings(HeadingSettings):
         choices=("auto", "both", "fins", "rudder"),
         live=True,
     )
-    own_autopilot: bool = setting(True, "Whether our autopilot steers. Set by the launch files.")
+    own_autopilot: bool = setting(
+        True, "Whether our autopilot steers. If not, the launchers leave it out."
+    )
     assumed_speed_mps: float = setting(
         0.0, "Speed to assume while `odom` is silent. 0 centres the fins instead.", within=(0, 40)
     )

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NoReturn
 
 from ouc_common.errors import InputError, RunError
-from ouc_roll_stabilizer.graph import NODE_ENVIRONMENT
+from ouc_roll_stabilizer.bringup.environment import NODE_ENVIRONMENT
 from ouc_tools.commands.output import refuse_overwrite, refuse_same_file, writable_path, write_text
 
 if TYPE_CHECKING:
@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 
 COMMANDS = {
     "run": "run the nodes as ROS 2 processes, with the simulator or beside a ship",
+    "service": "print a systemd unit that starts the on-board nodes at boot",
     "simulate": "run the same loop without ROS",
     "design": "synthesise one controller",
     "replay": "feed a bag's inputs through the controllers again",

@@ -2,7 +2,7 @@
 
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
 from rich.console import Console
@@ -39,3 +39,8 @@ def progress_bar(label: str, total: float) -> Iterator[Callable[[float], None]]:
             yield advance
     else:
         yield advance
+
+
+def warn(warnings: Sequence[str]) -> None:
+    for warning in warnings:
+        print(f"ouc: warning: {warning}", file=sys.stderr)

@@ -14,8 +14,9 @@ from ouc_roll_stabilizer.safety.modes import Status
 from ouc_roll_stabilizer.stabilizer import Stabilizer
 from ouc_roll_stabilizer.stabilizer_inputs import StabilizerTopics
 from ouc_tools.configuration import Configuration
+from ouc_tools.live.design_event import DesignEvent
 from ouc_tools.retuner import Retuner
-from ouc_tools.track import DesignEvent, Track
+from ouc_tools.track import Track
 from vessel_model import Vessel
 from vessel_sim.faults import FaultInjector, Sensed
 from vessel_sim.limit_watch import LimitWatch

@@ -6,18 +6,12 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ouc_common.signals import HEADING, ROLL, Array, wrap
+from ouc_tools.live.design_event import DesignEvent
 from vessel_model import Vessel
 from vessel_sim import plant
 from vessel_sim.simulator import FIN_COMMAND, RUDDER_COMMAND, SETPOINT, check_afloat
 
 _ROUNDING_RAD = 1e-9
-
-
-@dataclass(frozen=True)
-class DesignEvent:
-    time_s: float
-    cause: str
-    frequencies_radps: tuple[float, ...]
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,7 +3,6 @@
 import math
 import signal
 import subprocess
-import sysconfig
 import time
 from contextlib import contextmanager
 from pathlib import Path
@@ -12,16 +11,17 @@ import psutil
 import rclpy
 from diagnostic_msgs.msg import DiagnosticArray
 from nav_msgs.msg import Odometry
-from rcl_interfaces.srv import SetParameters
+from rcl_interfaces.srv import GetParameters, SetParameters
 from rclpy.executors import SingleThreadedExecutor
-from rclpy.parameter import Parameter
+from rclpy.parameter import Parameter, parameter_value_to_python
 from rclpy.qos import qos_profile_sensor_data
 from sensor_msgs.msg import Imu, JointState
 from std_srvs.srv import SetBool
 
 from ouc_tools.live.isolation import isolated_domain
+from ouc_tools.live.processes import find_executable
 
-OUC = Path(sysconfig.get_path("scripts"), "ouc")
+OUC = find_executable("ouc_tools", "ouc")
 STEP_NS = 20_000_000
 
 
@@ -36,9 +36,9 @@ def node_processes(pid):
 class OutsideShip:
     """A roll oscillator and a Nomoto yaw model in a regular wave, in lock-step."""
 
-    def __init__(self, context, runner):
+    def __init__(self, context, runner, **place):
         self.runner = runner
-        self.node = rclpy.create_node("outside_ship", context=context)
+        self.node = rclpy.create_node("outside_ship", context=context, **place)
         self.executor = SingleThreadedExecutor(context=context)
         self.executor.add_node(self.node)
         self.stamp_ns = 1_700_000_000 * 10**9
@@ -57,7 +57,8 @@ class OutsideShip:
         self.arrivals_s.append(time.monotonic())
 
     def _on_health(self, message):
-        self.health |= {status.name.lstrip("/"): status for status in message.status}
+        ours = [each for each in message.status if each.hardware_id == self.node.get_namespace()]
+        self.health |= {status.name.rpartition("/")[2]: status for status in ours}
 
     def wait(self, condition, timeout_s=60.0):
         deadline = time.monotonic() + timeout_s
@@ -71,6 +72,9 @@ class OutsideShip:
 
     def says(self, node, words):
         return words in self.modes().get(node, "")
+
+    def says_connected(self, node):
+        return node in self.health and self.value(node, "connected") == "True"
 
     def value(self, node, key):
         return next(pair.value for pair in self.health[node].values if pair.key == key)
@@ -87,6 +91,11 @@ class OutsideShip:
 
     def enable(self, on):
         return self.call(SetBool, "roll_stabilizer/enable", SetBool.Request(data=on))
+
+    def parameters(self, node, *names):
+        request = GetParameters.Request(names=names)
+        values = self.call(GetParameters, f"{node}/get_parameters", request).values
+        return [parameter_value_to_python(value) for value in values]
 
     def set_frequencies(self, value, meanwhile=None):
         parameter = Parameter("wave_frequencies", value=value).to_parameter_msg()
@@ -174,22 +183,27 @@ class OutsideShip:
 
 
 @contextmanager
-def ship_beside_ouc(*flags):
+def outside_ship(runner, **place):
+    """In the caller's isolated domain."""
+    context = rclpy.Context()
+    context.init()
+    try:
+        yield OutsideShip(context, runner, **place)
+    finally:
+        context.shutdown()
+
+
+@contextmanager
+def ship_beside_ouc(*flags, command=(OUC, "run", "--external"), ends_with=0):
     with isolated_domain():
-        runner = subprocess.Popen([OUC, "run", "--external", *map(str, flags)])
-        context = rclpy.Context()
-        context.init()
+        runner = subprocess.Popen([*command, *map(str, flags)])
         try:
-            ship = OutsideShip(context, runner)
-            nodes = 3 if "--no-autopilot" in flags else 4
-            ship.wait(
-                lambda: (
-                    len(ship.health) >= nodes and ship.node.count_publishers("actuators/command")
-                )
-            )
-            ship.wait(lambda: ship.imu.get_subscription_count() >= nodes - 1)
-            yield ship
+            with outside_ship(runner) as ship:
+                nodes = 3 if "--no-autopilot" in flags else 4
+                ship.wait(lambda: len(ship.health) >= nodes)
+                ship.wait(lambda: ship.node.count_publishers("actuators/command"))
+                ship.wait(lambda: ship.imu.get_subscription_count() >= nodes - 1)
+                yield ship
         finally:
-            context.shutdown()
             runner.send_signal(signal.SIGINT)
-            assert runner.wait(20) == 0
+            assert runner.wait(20) == ends_with

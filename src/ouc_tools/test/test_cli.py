@@ -62,7 +62,6 @@ def test_a_parameter_file_reaches_its_nodes_and_flags_win(tmp_path):
     loaded = load_configuration(path, {"controller": "none"})
     assert (loaded.autopilot.turn_rate_degps, loaded.roll_stabilizer.turn_rate_degps) == (2, 2)
     assert (loaded.roll_stabilizer.alpha, loaded.roll_stabilizer.controller) == (7, "none")
-    assert load_configuration(path, {}, "other").roll_stabilizer.alpha == 9
 
 
 def test_generated_files_are_current():

@@ -8,7 +8,7 @@ import pytest
 from mcap.reader import make_reader
 from mcap_ros2.decoder import DecoderFactory
 
-from ouc_roll_stabilizer.graph import TOPICS
+from ouc_roll_stabilizer.topics import TOPICS
 from ouc_tools.cli import main
 from outside_ship import OUC
 

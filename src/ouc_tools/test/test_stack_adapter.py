@@ -12,12 +12,15 @@ from scipy.spatial.transform import Rotation
 
 from ouc_common.axes import motion_from_imu
 from ouc_common.errors import InputError
-from ouc_roll_stabilizer.graph import Graph
+from ouc_roll_stabilizer.bringup import voyages
+from ouc_roll_stabilizer.bringup.graph import Options
+from ouc_roll_stabilizer.bringup.place import Place
+from ouc_roll_stabilizer.bringup.sections import read_sections
 from ouc_roll_stabilizer.nodes.stack_outputs import make_output
 from ouc_roll_stabilizer.stacks.joints import JointMap
 from ouc_roll_stabilizer.stacks.mounting import Mounting
-from ouc_roll_stabilizer.stacks.parameter_file import adapter_settings_in
 from ouc_tools.configuration import load_configuration
+from vessel_sim.settings import SimulatorSettings
 
 CONFIG = Path(__file__).parents[3] / "config"
 
@@ -26,26 +29,26 @@ def shipped(name):
     return load_configuration(CONFIG / f"stacks/{name}.yaml", {}).stack_adapter
 
 
-def executables(graph):
-    return [spec.executable for spec in graph.processes()]
+def started(path, namespace="/", **chosen):
+    options = Options(Place(namespace))
+    return voyages.beside_ship(read_sections(path), chosen, options).parameters.nodes
 
 
 @pytest.mark.parametrize("path", sorted(CONFIG.glob("stacks/*.yaml")), ids=lambda path: path.stem)
 def test_both_launchers_start_the_adapter_for_a_shipped_file(path):
-    settings = adapter_settings_in(path, "ship")
-    assert settings == shipped(path.stem)
-    started = executables(Graph().beside(settings))
-    assert "stack_adapter" in started
-    assert ("autopilot" in started) == ("mavros" not in path.stem)
-    assert "stack_adapter" not in executables(Graph(scenario="beam-sea").beside(settings))
+    nodes = started(path, "/ship", shadow=True)  # in which MAVROS need not be installed
+    assert nodes["stack_adapter"] == shipped(path.stem).updated({"shadow": True})
+    assert ("autopilot" in nodes) == ("mavros" not in path.stem)
+    simulated = voyages.simulated(read_sections(path), {}, Options(), SimulatorSettings())
+    assert "stack_adapter" not in simulated.parameters.nodes
 
 
 def test_no_adapter_starts_by_default_or_for_another_ship(tmp_path):
-    assert Graph().beside(adapter_settings_in(CONFIG / "default.yaml", "")) == Graph()
+    assert "stack_adapter" not in started(CONFIG / "default.yaml")
     path = tmp_path / "fleet.yaml"
     path.write_text("anna: {stack_adapter: {ros__parameters: {imu_topic: ahrs}}}")
-    assert adapter_settings_in(path, "/anna").wanted
-    assert not adapter_settings_in(path, "bertha").wanted
+    assert "stack_adapter" in started(path, "/anna")
+    assert "stack_adapter" not in started(path, "/bertha")
 
 
 @pytest.mark.parametrize("frame", ["enu", "ned"])
@@ -104,9 +107,9 @@ def test_px4_has_only_the_fins_outputs_set(mavros_fields):
     assert outputs == pytest.approx([0.2, -0.2, math.nan, math.nan], nan_ok=True)
 
 
-def test_a_servo_must_reach_the_fins_limit(mavros_fields):
+def test_a_servo_must_reach_the_fins_limit():
     with pytest.raises(InputError, match="20 is less than the 35 degrees"):
-        make_output(Mock(), shipped("mavros_px4").updated({"servo_travel_deg": 20}))
+        shipped("mavros_px4").updated({"servo_travel_deg": 20}).verify("servo_travel_deg")
 
 
 @pytest.mark.parametrize(
@@ -132,6 +135,6 @@ def test_a_servo_must_reach_the_fins_limit(mavros_fields):
 def test_bad_settings_name_their_cause(tmp_path, keys, cause):
     path = tmp_path / "bad.yaml"
     path.write_text(f"stack_adapter: {{ros__parameters: {{{keys}}}}}")
-    for load in (lambda: load_configuration(path, {}), lambda: adapter_settings_in(path, "")):
+    for load in (lambda: load_configuration(path, {}), lambda: started(path)):
         with pytest.raises(InputError, match=cause):
             load()

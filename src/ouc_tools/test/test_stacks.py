@@ -21,10 +21,11 @@ from std_msgs.msg import Float64, Float64MultiArray
 
 from ouc_common.readers import nanoseconds, read_joints, read_motion
 from ouc_tools.live.isolation import isolated_domain
+from ouc_tools.live.processes import find_executable
 from outside_ship import OUC, node_processes
 
 STACKS = Path(__file__).parents[3] / "config/stacks"
-ADAPTER = OUC.with_name("stack_adapter")
+ADAPTER = find_executable("ouc_roll_stabilizer", "stack_adapter")
 JOINTS = ["rudder_joint", "port_fin_joint", "starboard_fin_joint"]
 
 

@@ -15,7 +15,7 @@ from ouc_common.readers import read_joints
 from ouc_roll_stabilizer.nodes.stack_outputs import make_output
 from ouc_roll_stabilizer.stacks.joints import JointMap
 from ouc_roll_stabilizer.stacks.mounting import Mounting
-from ouc_roll_stabilizer.stacks.settings import OUR_TOPICS, AdapterSettings, own_topic_error
+from ouc_roll_stabilizer.stacks.settings import OUR_TOPICS, AdapterSettings
 
 _SILENT_AFTER_S = 3.0
 _SHIP_FRAME = "base_link"
@@ -25,7 +25,7 @@ class AdapterNode(SettingsNode[AdapterSettings]):
     def __init__(self) -> None:
         super().__init__("stack_adapter", AdapterSettings())
         settings = self.settings
-        self._refuse_loops()
+        settings.refuse_loops(self.resolve_topic_name)
         self._mounting = Mounting(settings.imu_frame, settings.imu_mounting_deg)
         self._joints = JointMap(settings.joints, settings.joint_signals)
         self._heard_s: dict[str, float] = {}
@@ -51,12 +51,6 @@ class AdapterNode(SettingsNode[AdapterSettings]):
         if not self._is_heard:
             troubles.append(f"nothing listens on {self.settings.command_topic}")
         return Health(WARN, "; ".join(troubles)) if troubles else Health()
-
-    def _refuse_loops(self) -> None:
-        ours = {self.resolve_topic_name(topic) for topic in OUR_TOPICS.values()}
-        for name, topic in self.settings.stack_topics():
-            if self.resolve_topic_name(topic) in ours:
-                raise own_topic_error(name, topic)
 
     def _relay(self, name: str, theirs: Any, ours: Any, reshape: Callable[[Any], Any]) -> None:
         if not (topic := getattr(self.settings, name)):

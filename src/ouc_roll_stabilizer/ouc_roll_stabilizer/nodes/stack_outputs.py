@@ -1,18 +1,16 @@
 """The ways in which `stack_adapter` hands joint angles to a stack."""
 
-import importlib
 import math
 from collections.abc import Callable
+from importlib import import_module
 from typing import Any
 
 from rclpy.node import Node
 from std_msgs.msg import Float64, Float64MultiArray
 
-from ouc_common.errors import InputError
 from ouc_common.nodes.messages import RELIABLE
 from ouc_roll_stabilizer.stacks import mavlink
 from ouc_roll_stabilizer.stacks.settings import AdapterSettings
-from vessel_model import load_vessel
 
 Send = Callable[[list[float]], bool]  # takes radians by joint, and says whether anyone listens
 
@@ -44,7 +42,7 @@ def _float64(node: Node, settings: AdapterSettings) -> Send:
 
 
 def _ardupilot(node: Node, settings: AdapterSettings) -> Send:
-    shares, override = _shares_of_travel(settings), _from_mavros("msg", settings).OverrideRCIn
+    shares, override = _shares_of_travel(settings), import_module("mavros_msgs.msg").OverrideRCIn
     publisher = node.create_publisher(override, settings.command_topic, RELIABLE)
     return lambda angles_rad: _publish(
         publisher, override(channels=mavlink.rc_override(shares(angles_rad)))
@@ -53,7 +51,7 @@ def _ardupilot(node: Node, settings: AdapterSettings) -> Send:
 
 def _px4(node: Node, settings: AdapterSettings) -> Send:
     # With CommandLong, MAVROS waits for each acknowledgement, and one lost would stall the fins.
-    shares, service = _shares_of_travel(settings), _from_mavros("srv", settings).CommandInt
+    shares, service = _shares_of_travel(settings), import_module("mavros_msgs.srv").CommandInt
     client = node.create_client(service, settings.command_topic)
     pending: list[Any] = []
 
@@ -71,23 +69,7 @@ def _px4(node: Node, settings: AdapterSettings) -> Send:
 
 def _shares_of_travel(settings: AdapterSettings) -> Callable[[list[float]], dict[str, float]]:
     travel_rad = math.radians(settings.servo_travel_deg)
-    limit_rad = load_vessel(settings.vessel).fins.max_angle_rad
-    if travel_rad < limit_rad - 1e-9:
-        raise InputError(
-            f"servo_travel_deg: {settings.servo_travel_deg:g} is less than the "
-            f"{math.degrees(limit_rad):g} degrees that the vessel file allows the fins"
-        )
     return lambda angles_rad: {
         joint: max(-1.0, min(angle_rad / travel_rad, 1.0))
         for joint, angle_rad in zip(settings.joints, angles_rad, strict=True)
     }
-
-
-def _from_mavros(kind: str, settings: AdapterSettings) -> Any:
-    try:
-        return importlib.import_module(f"mavros_msgs.{kind}")
-    except ImportError:
-        raise InputError(
-            f"command_type: {settings.command_type} needs mavros_msgs, which is not on PyPI; "
-            "build this project with colcon in the ROS 2 installation that has MAVROS"
-        ) from None

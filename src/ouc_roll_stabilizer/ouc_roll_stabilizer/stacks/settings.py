@@ -1,12 +1,16 @@
 """The parameters of `stack_adapter`. docs/parameters.md is generated from these."""
 
+import math
 import re
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from importlib.util import find_spec
 from typing import Any
 
 from ouc_common.errors import InputError
 from ouc_common.settings import Declaration, setting
 from ouc_roll_stabilizer.settings import OnboardSettings
+from vessel_model import load_vessel
 
 OUR_TOPICS = {
     "imu_topic": "imu/data",
@@ -85,8 +89,33 @@ class AdapterSettings(OnboardSettings):
         for name, topic in self.stack_topics():
             if not _ROS_NAME.fullmatch(topic):
                 raise InputError(f"{name}: {topic!r} is not a ROS name")
-            if topic in OUR_TOPICS.values():
-                raise own_topic_error(name, topic)
+        self.refuse_loops(str)
+
+    def verify(self, name: str) -> None:
+        super().verify(name)
+        if self.command_type not in SERVO_OUTPUTS or not self.command_topic or self.shadow:
+            return
+        if name == "command_type" and not find_spec("mavros_msgs"):
+            raise InputError(
+                f"{self.command_type} needs mavros_msgs, which is not on PyPI; "
+                "build this project with colcon in the ROS 2 installation that has MAVROS"
+            )
+        if name == "servo_travel_deg":
+            limit_deg = math.degrees(load_vessel(self.vessel).fins.max_angle_rad)
+            if self.servo_travel_deg < limit_deg - 1e-7:
+                raise InputError(
+                    f"{self.servo_travel_deg:g} is less than the {limit_deg:g} degrees that the "
+                    "vessel file allows the fins"
+                )
+
+    def refuse_loops(self, resolve: Callable[[str], str]) -> None:
+        ours = {resolve(topic) for topic in OUR_TOPICS.values()}
+        for name, topic in self.stack_topics():
+            if resolve(topic) in ours:
+                raise InputError(
+                    f"{name}: {topic} is one of our own topics; leave {name} out if the messages "
+                    "need no change, or else give the stack's topic another name"
+                )
 
     @property
     def wanted(self) -> bool:
@@ -125,10 +154,3 @@ class AdapterSettings(OnboardSettings):
             for joint in self.joints:
                 if joint not in outputs:
                     raise InputError(f"joints: {joint} is not one of {outputs[0]} to {outputs[-1]}")
-
-
-def own_topic_error(name: str, topic: str) -> InputError:
-    return InputError(
-        f"{name}: {topic} is one of our own topics; leave {name} out if the messages need no "
-        "change, or else give the stack's topic another name"
-    )

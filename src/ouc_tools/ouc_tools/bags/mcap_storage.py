@@ -6,11 +6,18 @@ import zlib
 from collections.abc import Collection, Iterator
 from pathlib import Path
 
+from ouc_roll_stabilizer.recording.mcap_file import (
+    CHANNEL,
+    CHUNK,
+    DATA_END,
+    MAGIC,
+    MESSAGE,
+    SCHEMA,
+    STATISTICS,
+)
 from ouc_tools.bags.compression import decompress
 from ouc_tools.bags.storage import RawMessage, Storage, Stream
 
-MAGIC = b"\x89MCAP0\r\n"
-_SCHEMA, _CHANNEL, _MESSAGE, _CHUNK, _STATISTICS, _DATA_END = 3, 4, 5, 6, 11, 15
 _RECORD = struct.Struct("<BQ")
 _MESSAGE_HEAD = struct.Struct("<BQH4xQ8x")  # with the record's own
 _FOOTER = struct.Struct("<9xQ12x8s")
@@ -42,23 +49,23 @@ class McapStorage(Storage):
                 end += opening + size
                 if code == 0 or end > last:
                     break
-                if code == _MESSAGE and key in wanted:
+                if code == MESSAGE and key in wanted:
                     yield wanted[key], time_ns, run[start:end]
 
     def _survey(self, start: int) -> None:
         try:
             for code, body in self._records(start):
                 key = int.from_bytes(body[:2], "little")
-                if code == _MESSAGE:
+                if code == MESSAGE:
                     self.counts[key] = self.counts.get(key, 0) + 1
-                elif code == _SCHEMA:
+                elif code == SCHEMA:
                     self._schemas[key] = _strings(body, 2, 3)
-                elif code == _CHANNEL:
+                elif code == CHANNEL:
                     schema = int.from_bytes(body[2:4], "little")
                     name, language, text = self._schemas.get(schema, ["", "", ""])
                     topic, encoding = _strings(body, 4, 2)
                     self.streams[key] = Stream(topic, name, text, "idl" in language, encoding)
-                elif code == _STATISTICS:
+                elif code == STATISTICS:
                     (size,) = struct.unpack_from("<I", body, 42)
                     self.counts = dict(struct.iter_unpack("<HQ", body[46 : 46 + size]))
         except struct.error:
@@ -75,9 +82,9 @@ class McapStorage(Storage):
             while left >= _RECORD.size:
                 code, size = _RECORD.unpack(opening := file.read(_RECORD.size))
                 left -= _RECORD.size
-                if code == _CHUNK:
+                if code == CHUNK:
                     yield self._unpacked(file.read(min(size, left)), whole=size <= left)
-                elif code in (0, _DATA_END) or size > left:
+                elif code in (0, DATA_END) or size > left:
                     return
                 else:
                     yield opening + file.read(size)

@@ -20,11 +20,13 @@ from rosbags.typesys import (
 )
 
 from ouc_common.errors import InputError
+from ouc_roll_stabilizer.recording import mcap_file
+from ouc_roll_stabilizer.recording.bag import read_manifest
 from ouc_tools.bags import mcap_storage, ros1_storage, sqlite_storage
 from ouc_tools.bags.compression import ZSTD_MAGIC, ZstdError, decompress, open_zstd
 from ouc_tools.bags.storage import RawMessage, Storage, Stream
 
-_MAGICS = (mcap_storage.MAGIC, ros1_storage.MAGIC, sqlite_storage.MAGIC, ZSTD_MAGIC)
+_MAGICS = (mcap_file.MAGIC, ros1_storage.MAGIC, sqlite_storage.MAGIC, ZSTD_MAGIC)
 _FILE_NAME = re.compile(r".*\.(mcap|db3|bag|bag\.active)(\.zstd)?", re.IGNORECASE)
 _PART = re.compile(
     r"(.*?)(?:(?:\d{4}(?:-\d\d){5})?_(\d+))?\.(?:mcap|db3|bag)[.a-z]*", re.IGNORECASE
@@ -63,6 +65,7 @@ class Bag:
                 self._streams.setdefault(stream.topic, stream)
                 self.counts[stream.topic] += storage.counts.get(key, 0)
         self.topics = {topic: _ros2_name(each.type_name) for topic, each in self._streams.items()}
+        self.manifest = read_manifest(self.path if self.path.is_dir() else self.path.parent)
         self.message_count = self.counts.total()
 
     def __enter__(self) -> "Bag":
@@ -135,6 +138,8 @@ class Bag:
             raise InputError(
                 f"{self.path}: {flag}: no {' or '.join(sorted(names))} topic {chosen}; {others}"
             )
+        if (remapped := self.manifest.topics.get(usual_name)) in fitting:
+            return remapped
         fitting = [topic for topic in fitting if topic not in unfit]
         usual = [topic for topic in fitting if f"/{topic}".endswith(f"/{usual_name.strip('/')}")]
         candidates = usual or fitting
@@ -152,6 +157,8 @@ class Bag:
             return [self._open(self.path)]
         files = [each for each in self.path.iterdir() if _FILE_NAME.fullmatch(each.name)]
         files = [each for each in files if each.with_suffix("") not in files]
+        if not files and (inner := sorted(self.path.glob("[!.]*/*.mcap"))):
+            raise InputError(f"{self.path}: holds bags; name one, such as {inner[-1].parent}")
         if not files:
             raise InputError(f"{self.path}: is no bag: the folder holds no .mcap, .db3 or .bag")
         if not _is_one_bag(files):
@@ -172,7 +179,7 @@ class Bag:
         if _head(path).startswith(ZSTD_MAGIC) and _FILE_NAME.fullmatch(path.name):
             path = self._unpack(path)
         head = _head(path)
-        if head.startswith(mcap_storage.MAGIC):
+        if head.startswith(mcap_file.MAGIC):
             return mcap_storage.McapStorage(path)
         if head.startswith(ros1_storage.MAGIC):
             return ros1_storage.Ros1Storage(path)

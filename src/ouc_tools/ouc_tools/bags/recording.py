@@ -15,11 +15,11 @@ from ouc_common.errors import InputError
 from ouc_common.readers import nanoseconds, read_joints, read_motion
 from ouc_common.signals import Array
 from ouc_roll_stabilizer import readers
-from ouc_roll_stabilizer.graph import TOPICS
 from ouc_roll_stabilizer.pairing import ABSENT, TIMED_OUT, USED, Use
+from ouc_roll_stabilizer.recording.bag import PARAMETERS_FILE, VESSEL_FILE
+from ouc_roll_stabilizer.topics import TOPICS
 from ouc_tools.bags.reader import Bag
 from ouc_tools.bags.speed_topic import find_speed
-from ouc_tools.bags.writer import PARAMETERS_FILE, VESSEL_FILE
 from ouc_tools.configuration import Configuration, load_configuration
 from ouc_tools.progress import progress_bar
 
@@ -28,6 +28,7 @@ MAX_MESSAGES = 6_000_000  # over three hours at 50 Hz, in about 3 GB
 FLAGS = {"imu/data": "--imu-topic", "odom": "--speed-topic"}
 _NAMED_ONLY = {"actuators/state": "--state-topic", "autopilot/command": "--autopilot-topic"}
 TOPIC_FLAGS = FLAGS | _NAMED_ONLY
+_OURS = "stabilizer/command"
 
 
 def _read_speed(message: Any) -> Array | None:
@@ -100,6 +101,7 @@ class Recording:
     path: Path
     streams: dict[str, Stream]
     cut_short: bool
+    mid_voyage: bool  # known for a black box's segments
 
     def configuration(self) -> Configuration:
         """As recorded: from the bag's own files, or else from its first design."""
@@ -113,12 +115,15 @@ class Recording:
 
 
 def choose_topics(bag: Bag, chosen: Mapping[str, str | None]) -> dict[str, str]:
-    """The bag's name for each of ours. The rest are looked for in the IMU's namespace."""
+    """The bag's name for each of ours. The rest are looked for in the ship's namespace."""
     imu = bag.find([TOPICS["imu/data"]], "imu/data", chosen.get("imu/data"), FLAGS["imu/data"])
     if imu is None:
         raise InputError(f"{bag.path}: holds no sensor_msgs/Imu messages")
+    ships = [n.removesuffix(_OURS) for n in bag.topics if n.endswith(f"/{_OURS}")]
     prefix = imu.removesuffix("imu/data") if imu.endswith("imu/data") else "/"
-    names = {t: prefix + t for t in _READERS if bag.topics.get(prefix + t) == TOPICS[t]}
+    prefix = ships[0] if len(ships) == 1 else prefix  # its IMU may have been remapped
+    usual = {topic: bag.manifest.topics.get(topic, prefix + topic) for topic in _READERS}
+    names = {topic: name for topic, name in usual.items() if bag.topics.get(name) == TOPICS[topic]}
     if chosen.get("odom") or "odom" not in names:
         names["odom"] = find_speed(bag, chosen.get("odom")) or ""
     for topic, flag in _NAMED_ONLY.items():
@@ -145,4 +150,4 @@ def load_recording(path: Path, chosen: Mapping[str, str | None]) -> Recording:
                     advance(1000)
         if not streams["imu/data"].entries:
             raise InputError(f"{path}: holds no IMU sample with both an orientation and rates")
-        return Recording(path, streams, bag.cut_short)
+        return Recording(path, streams, bag.cut_short, bag.manifest.mid_voyage)

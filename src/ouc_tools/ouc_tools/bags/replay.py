@@ -58,13 +58,15 @@ class ExactReplay:
         compile_kernels()
         self._streams, self._vessel, self._configuration = recording.streams, vessel, configuration
         self._commands, self._result = recorded_commands(recording), Replayed()
+        self._mid_voyage = recording.mid_voyage
         self._reports = Stream("limiter/status")
         for received_ns, stamp_ns, status in self._streams["limiter/status"].entries:
             self._reports.add(Entry(received_ns, stamp_ns, readers.read_report(status)))
 
     def run(self, advance: Callable[[float], None]) -> Replayed:
         first = self._streams["stabilizer/command"].entries[0]
-        if first.value.engagement or first.value.design_sequence:
+        if self._mid_voyage or first.value.engagement or first.value.design_sequence:
+            self._configuration = self._configuration.updated({"start_with_trial": False})
             self._result.skipped_s = _CATCH_UP_PERIODS * self._vessel.roll_period_s
         self._limit(self._stabilize(advance), first.stamp_ns + self._result.skipped_s * 1e9)
         return self._result

@@ -8,7 +8,8 @@ from pathlib import Path
 
 import numpy as np
 
-from ouc_roll_stabilizer.graph import Graph
+from ouc_roll_stabilizer.bringup.graph import Options
+from ouc_roll_stabilizer.bringup.place import Place
 from ouc_tools.configuration import Configuration
 from ouc_tools.live.isolation import isolated_domain
 from ouc_tools.live.processes import NodeProcess, RunningGraph
@@ -25,11 +26,12 @@ def latency_figures(
     vessel: Vessel, scenario: Scenario, configuration: Configuration
 ) -> dict[str, float]:
     """The three graphs run at once, under three namespaces, and take turns sample by sample."""
-    graphs = {"nodes": Graph(engage=True), "one_process": Graph(engage=True, one_process=True)}
+    graphs = {"nodes": False, "one_process": True}
+    engaged = configuration.updated({"engage": True, "own_autopilot": True})
     with isolated_domain(), tempfile.TemporaryDirectory() as name, ExitStack() as running:
-        for namespace, graph in graphs.items():
-            (folder := Path(name, namespace)).mkdir()
-            running.enter_context(RunningGraph(graph, configuration, folder, namespace))
+        for namespace, one_process in graphs.items():
+            options = Options(Place(f"/{namespace}"), one_process)
+            running.enter_context(RunningGraph(engaged.onboard_graph(options)))
         for relay in RELAYS:
             command = [sys.executable, "-m", "ouc_tools.nodes.relays", relay]
             command += ["--ros-args", "-r", "__ns:=/relays", "--disable-external-lib-logs"]

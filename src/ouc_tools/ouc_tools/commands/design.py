@@ -13,7 +13,9 @@ from ouc_roll_stabilizer.controllers.law import Design, Request
 from ouc_roll_stabilizer.sample_clock import NOMINAL_PERIOD_S
 from ouc_roll_stabilizer.sensitivity import roll_sensitivity
 from ouc_tools.commands import shared
+from ouc_tools.commands.offline import configuration_from
 from ouc_tools.design.variations import far_from_resonance
+from ouc_tools.progress import warn
 from vessel_model import Vessel, load_vessel
 
 if TYPE_CHECKING:
@@ -44,7 +46,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> shared.Outcome:
-    settings = shared.configuration_from(
+    settings = configuration_from(
         arguments,
         wave_frequencies=arguments.frequencies,
         design_speed_mps=arguments.speed,
@@ -55,12 +57,12 @@ def execute(arguments: argparse.Namespace) -> shared.Outcome:
     speed_mps = settings.design_speed_mps or vessel.service_speed_mps
     if settings.controller == "paper" and not vessel.rudder.fitted:
         raise InputError(f"--method paper includes an autopilot, and {vessel.name} has no rudder")
-    shared.warn(vessel.warnings)
+    warn(vessel.warnings)
     actuators = settings.actuators != "fins", settings.actuators != "rudder"
     request = Request(vessel, settings, speed_mps, NOMINAL_PERIOD_S, actuators=actuators)
     design = controllers.design(request)
     if not settings.wave_frequencies and (warning := far_from_resonance(design)):
-        shared.warn([warning])
+        warn([warning])
 
     def report() -> "Report":
         from ouc_tools.report.design import design_report  # matplotlib is slow to import

@@ -9,13 +9,14 @@ import numpy as np
 
 from ouc_common.errors import InputError
 from ouc_tools.commands.output import refuse_overwrite, writable_path, write_text
-from ouc_tools.commands.shared import Outcome, bounded, text_table, warn
+from ouc_tools.commands.shared import Outcome, bounded, text_table
 from ouc_tools.identify import findings, matrices, particulars
 from ouc_tools.identify.fit import Fit, identify
 from ouc_tools.identify.particulars import GUESS, SECTIONS
 from ouc_tools.identify.signals import ACTUATORS, signals_of
 from ouc_tools.identify.vessel_text import loaded, uncertainty_of, vessel_text
 from ouc_tools.logs import Log, add_log_arguments, log_from
+from ouc_tools.progress import warn
 from vessel_model import Vessel, load_vessel
 
 if TYPE_CHECKING:

@@ -8,9 +8,11 @@ from typing import TYPE_CHECKING
 
 from ouc_common.errors import InputError
 from ouc_common.files.document import Section
+from ouc_common.run_limits import MAX_SEED
 from ouc_roll_stabilizer import controllers
 from ouc_roll_stabilizer.controllers.law import Request
 from ouc_tools.commands import shared
+from ouc_tools.commands.offline import configuration_from
 from ouc_tools.operability.climate import Climate, group_records
 from ouc_tools.operability.findings import Findings
 from ouc_tools.operability.grid import (
@@ -22,8 +24,9 @@ from ouc_tools.operability.grid import (
     default_seas,
 )
 from ouc_tools.operability.study import run_study
+from ouc_tools.progress import warn
 from vessel_model import Vessel, load_vessel
-from vessel_sim.scenario_file import MAX_SEED, MAX_SPEED_SHARE
+from vessel_sim.scenario_file import MAX_SPEED_SHARE
 from vessel_sim.sea.measured import MAX_HEIGHT_M, PEAK_RANGE_RADPS
 from vessel_sim.sea.ndbc import read_ndbc_records
 from vessel_sim.sea.response import SLOPE_FORCES, WaveAction
@@ -91,7 +94,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> shared.Outcome:
-    configuration = shared.configuration_from(arguments, duration_s=None)
+    configuration = configuration_from(arguments, duration_s=None)
     settings = configuration.roll_stabilizer
     vessel = load_vessel(settings.vessel)
     waves = _waves(arguments.table, vessel)
@@ -99,7 +102,7 @@ def execute(arguments: argparse.Namespace) -> shared.Outcome:
     grid = _grid(arguments, vessel, waves, climate)
     # A law that does not suit the vessel is refused before the long work.
     controllers.design(Request(vessel, settings, vessel.service_speed_mps, 1 / grid.rate_hz))
-    shared.warn([*vessel.warnings, *_warnings(grid)])
+    warn([*vessel.warnings, *_warnings(grid)])
     findings = Findings(run_study(grid, configuration, arguments.criterion), climate)
 
     def report() -> "Report":
@@ -144,7 +147,7 @@ def _climate(arguments: argparse.Namespace, vessel: Vessel, waves: WaveAction) -
         raise InputError(f"--from {first} is after --to {last}")
     records = read_ndbc_records(arguments.ndbc, first, last)
     if vessel.roll_frequency_radps > 0.8 * (top_radps := records.frequencies_radps[-1]):
-        shared.warn([f"the buoy's bands end at {top_radps:.2f} rad/s, so roll is understated"])
+        warn([f"the buoy's bands end at {top_radps:.2f} rad/s, so roll is understated"])
     return group_records(records, vessel, waves, arguments.groups or _DEFAULT_GROUPS)
 
 

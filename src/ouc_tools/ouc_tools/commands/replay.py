@@ -3,14 +3,16 @@
 import argparse
 import contextlib
 import math
-import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 
 from ouc_common.errors import InputError
-from ouc_roll_stabilizer.graph import INPUT_TOPICS, Graph
+from ouc_roll_stabilizer.bringup.graph import Options
+from ouc_roll_stabilizer.bringup.place import Place
+from ouc_roll_stabilizer.bringup.voyages import IN_REPLAY
+from ouc_roll_stabilizer.topics import INPUT_TOPICS
 from ouc_tools.bags.recording import TOPIC_FLAGS, Recording, load_recording
 from ouc_tools.bags.replay import ExactReplay, Replayed
 from ouc_tools.bags.what_if import replay_open_loop
@@ -93,14 +95,11 @@ def _publish(
 
     steered = configuration.roll_stabilizer.own_autopilot
     topics = [topic for topic in INPUT_TOPICS if not (steered and topic == "autopilot/command")]
-    # The recorded ship cannot answer these nodes, which their monitors would take for a fault.
-    configuration = configuration.updated({"disengage_if_worse": False, "shadow": False})
-    graph = Graph(engage=True, autopilot=steered)
+    configuration = configuration.updated(IN_REPLAY | {"shadow": False})
     with (
         contextlib.nullcontext() if arguments.external else isolated_domain(),
-        tempfile.TemporaryDirectory(prefix="ouc-") as folder,
         Monitor(arguments.namespace) as monitor,
-        RunningGraph(graph, configuration, Path(folder), arguments.namespace),
+        RunningGraph(configuration.onboard_graph(Options(Place(arguments.namespace)))),
     ):
         return Player(monitor, recording, topics).play(3 + steered, arguments.fast, advance)
 

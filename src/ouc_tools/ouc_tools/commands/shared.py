@@ -2,17 +2,14 @@
 
 import argparse
 import dataclasses
-import re
-import sys
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from ouc_common.errors import InputError
+from ouc_common.run_limits import MAX_DURATION_S, MAX_SEED
+from ouc_roll_stabilizer.bringup.place import nested
 from ouc_roll_stabilizer.settings import CONTROLLERS
-from ouc_tools.configuration import Configuration, load_configuration
-from vessel_model import Vessel
-from vessel_sim.scenario import MAX_DURATION_S, Scenario
-from vessel_sim.scenario_file import MAX_SEED, load_scenario
 
 if TYPE_CHECKING:
     from ouc_tools.report.page import Report
@@ -45,9 +42,10 @@ def add_configuration(
 
 
 def ros_namespace(text: str) -> str:
-    if not re.fullmatch(r"/?([A-Za-z_]\w*(/[A-Za-z_]\w*)*)?", text, re.ASCII):
-        raise argparse.ArgumentTypeError(f"{text!r} is not a ROS name")
-    return text
+    try:
+        return nested("/", text)
+    except InputError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
 
 
 def add_modes(parser: argparse.ArgumentParser) -> None:
@@ -64,8 +62,8 @@ def add_modes(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def shadow_lines(figures: Mapping[str, float], configuration: Configuration) -> list[str]:
-    if not configuration.roll_stabilizer.shadow:
+def shadow_lines(figures: Mapping[str, float], shadow: bool) -> list[str]:
+    if not shadow:
         return []
     if "predicted_roll_std_deg" not in figures:
         return ["Shadow mode: nothing was commanded. A prediction needs over twelve roll periods."]
@@ -84,7 +82,8 @@ def add_scenario(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--seed", type=bounded(int, 0, MAX_SEED), help="of the sea and the noise")
 
 
-def configuration_from(arguments: argparse.Namespace, **more: Any) -> Configuration:
+def chosen_parameters(arguments: argparse.Namespace, **more: Any) -> dict[str, Any]:
+    """Only those whose flags were given."""
     flags = {
         name: getattr(arguments, name, None)
         for name in ("vessel", "controller", "scenario", "shadow", "start_with_trial")
@@ -93,19 +92,7 @@ def configuration_from(arguments: argparse.Namespace, **more: Any) -> Configurat
         "duration_s": getattr(arguments, "duration", None),
         "seed": getattr(arguments, "seed", None),
     }
-    given = {name: value for name, value in (flags | more).items() if value is not None}
-    return load_configuration(arguments.params, given, getattr(arguments, "namespace", ""))
-
-
-def warn(warnings: Sequence[str]) -> None:
-    for warning in warnings:
-        print(f"ouc: warning: {warning}", file=sys.stderr)
-
-
-def scenario_from(configuration: Configuration, vessel: Vessel) -> Scenario:
-    scenario = load_scenario(configuration.vessel_sim.scenario, vessel)
-    warn([*vessel.warnings, *scenario.warnings])
-    return configuration.vessel_sim.apply_to(scenario)
+    return {name: value for name, value in (flags | more).items() if value is not None}
 
 
 def text_table(header: Sequence[str], rows: Sequence[Sequence[object]]) -> str:

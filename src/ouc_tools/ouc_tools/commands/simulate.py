@@ -6,8 +6,10 @@ from typing import TYPE_CHECKING
 
 from ouc_common.errors import InputError
 from ouc_tools.commands import shared
+from ouc_tools.commands.offline import configuration_from, scenario_from
 from ouc_tools.commands.output import writable_path, write_text
 from ouc_tools.loop import Lane
+from ouc_tools.progress import warn
 from ouc_tools.report.clean_log import clean_log
 from ouc_tools.sweep import sweep
 from ouc_tools.track import Track
@@ -48,10 +50,11 @@ def _figures_and_alarms(track: Track) -> tuple[dict[str, float], list[tuple[floa
 
 
 def execute(arguments: argparse.Namespace) -> shared.Outcome:
-    configuration = shared.configuration_from(arguments)
+    configuration = configuration_from(arguments)
     settings = configuration.roll_stabilizer
     vessel = load_vessel(settings.vessel)
-    scenario = shared.scenario_from(configuration, vessel)
+    warn(vessel.warnings)
+    scenario = scenario_from(configuration, vessel)
     if scenario.faults and settings.shadow:
         raise InputError("shadow mode cannot rehearse a scenario's faults; use ouc run")
     seeds = range(scenario.seed, scenario.seed + arguments.seeds)
@@ -88,5 +91,7 @@ def execute(arguments: argparse.Namespace) -> shared.Outcome:
 
     summary = f"{title}\n{shared.text_table(_COLUMNS, rows)}"
     summary = "\n".join([summary, *shared.alarm_lines(alarms[0])])
-    summary = "\n".join([summary, *shared.shadow_lines(figures[0], configuration)])
+    summary = "\n".join(
+        [summary, *shared.shadow_lines(figures[0], configuration.roll_stabilizer.shadow)]
+    )
     return shared.Outcome(summary, {**data, "runs": runs}, report)

@@ -9,6 +9,7 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from ouc_common.errors import RunError
+from ouc_common.installation import KILTED_RCLPY, rclpy_version
 
 LOOPBACK_PROFILE = Path(__file__).with_name("loopback.xml")
 # Seldom used, and their ports lie above Linux's ephemeral range.
@@ -66,8 +67,8 @@ def isolated_domain(domain: int | None = None) -> Iterator[int]:
             ROS_AUTOMATIC_DISCOVERY_RANGE="SYSTEM_DEFAULT",
             FASTDDS_DEFAULT_PROFILES_FILE=str(LOOPBACK_PROFILE),
         )
-        # Fast DDS 2, in Jazzy, reads only the older name; version 3 warns about it.
+        # Fast DDS 2, before Kilted, reads only the older name; version 3 warns about it.
         os.environ.pop("FASTRTPS_DEFAULT_PROFILES_FILE", None)
-        if os.environ.get("ROS_DISTRO") in ("humble", "iron", "jazzy"):
+        if rclpy_version() < KILTED_RCLPY:
             os.environ["FASTRTPS_DEFAULT_PROFILES_FILE"] = str(LOOPBACK_PROFILE)
         yield domain

@@ -1,7 +1,6 @@
 """Starts the graph's nodes as processes, and leaves none behind."""
 
 import ctypes
-import dataclasses
 import os
 import signal
 import subprocess
@@ -10,23 +9,24 @@ import sysconfig
 from pathlib import Path
 
 from ouc_common.errors import RunError
-from ouc_roll_stabilizer.graph import NODE_ENVIRONMENT, Graph, ProcessSpec, parameter_file
-from ouc_tools.configuration import Configuration
+from ouc_roll_stabilizer.bringup.environment import NODE_ENVIRONMENT
+from ouc_roll_stabilizer.bringup.graph import Graph, run_folder
 
 _PR_SET_PDEATHSIG = 1
-_STOP_WITHIN_S = 3.0
+_STOP_WITHIN_S = 5.0
+_LONGEST_LOG_BYTES = 100_000
 _prctl = ctypes.CDLL(None).prctl
 
 
-def find_executable(spec: ProcessSpec) -> Path:
+def find_executable(package: str, executable: str) -> Path:
     """In this Python's environment, or in a colcon workspace."""
     prefixes = os.environ.get("AMENT_PREFIX_PATH", "").split(os.pathsep)
     folders = [Path(sysconfig.get_path("scripts")), Path(sys.argv[0]).parent]
-    folders += [Path(prefix, "lib", spec.package) for prefix in prefixes if prefix]
+    folders += [Path(p, sub) for p in prefixes if p for sub in (f"lib/{package}", "bin")]
     for folder in folders:
-        if (folder / spec.executable).is_file():
-            return folder / spec.executable
-    raise RunError(f"cannot find the executable {spec.executable}; is {spec.package} installed?")
+        if (folder / executable).is_file():
+            return folder / executable
+    raise RunError(f"cannot find the executable {executable}; is {package} installed?")
 
 
 class NodeProcess:
@@ -55,29 +55,35 @@ class NodeProcess:
             log.seek(self._log_offset)
             whole_lines = log.read().rpartition(b"\n")[0]
         self._log_offset += len(whole_lines) + bool(whole_lines)
+        if _LONGEST_LOG_BYTES < self._log_offset == self._log.stat().st_size:
+            os.truncate(self._log, 0)  # it lies in memory, and must not grow with the voyage
+            self._log_offset = 0
         return whole_lines.decode(errors="replace").splitlines()
 
 
 class RunningGraph:
-    def __init__(
-        self, graph: Graph, configuration: Configuration, folder: Path, namespace: str = ""
-    ) -> None:
-        self._graph = dataclasses.replace(graph, state_folder=str(folder))
-        self._configuration = configuration
-        self._folder, self._namespace = folder, namespace
+    def __init__(self, graph: Graph) -> None:
+        self._graph = graph
         self.nodes: dict[str, NodeProcess] = {}
 
     def __enter__(self) -> "RunningGraph":
+        self._folder = run_folder()
         try:
-            for spec in self._graph.processes():
-                log = self._folder / f"{spec.executable}.log"
-                self.nodes[spec.executable] = NodeProcess(self._command(spec), log)
+            for spec in self._graph.processes(folder := Path(self._folder.name)):
+                command = [str(find_executable(spec.package, spec.executable)), *spec.arguments]
+                self.nodes[spec.executable] = NodeProcess(
+                    command, folder / f"{spec.executable}.log"
+                )
         except BaseException:
             self.__exit__()
             raise
         return self
 
     def __exit__(self, *_: object) -> None:
+        self.stop()
+        self._folder.cleanup()
+
+    def stop(self) -> None:
         for node in self.nodes.values():
             node.process.terminate()
         for node in self.nodes.values():
@@ -86,23 +92,3 @@ class RunningGraph:
             except subprocess.TimeoutExpired:
                 node.process.kill()
                 node.process.wait()
-
-    def _command(self, spec: ProcessSpec) -> list[str]:
-        settings = self._configuration.by_node()
-        values = {
-            node: dataclasses.asdict(settings[node].updated(own))
-            for node, own in spec.parameters.items()
-        }
-        path = self._folder / f"{spec.executable}.yaml"
-        path.write_text(parameter_file(values, self._namespace))
-        return [
-            *(str(find_executable(spec)), *spec.arguments),
-            *(
-                "--ros-args",
-                "--params-file",
-                str(path),
-                "-r",
-                f"__ns:=/{self._namespace.strip('/')}",
-            ),
-            "--disable-external-lib-logs",
-        ]

@@ -57,6 +57,10 @@ class LiveView:
             grid.add_row(Text(name), Text(report.message, _LEVEL_STYLES[min(report.level, 3)]))
         self._live.update(grid, refresh=True)
 
+    def prediction(self) -> dict[str, float]:
+        """Shadow mode's, once it has one."""
+        return {k: float(v) for k, v in self.values.items() if k.endswith("_roll_std_deg")}
+
     def _gauges(self, values: Mapping[str, str]) -> dict[str, RenderableType]:
         gauges: dict[str, RenderableType] = {}
         if self._duration_s:

@@ -91,7 +91,8 @@ def _other_topics(
         if topic is None or topic in carried:
             continue
         # Being the only joint topic does not make a command a measurement, or the reverse.
-        if chosen or (topic.endswith(usual) if "command" in usual else "command" not in topic):
+        is_named = chosen or topic == bag.manifest.topics.get(usual)
+        if is_named or (topic.endswith(usual) if "command" in usual else "command" not in topic):
             carried[topic] = names
     return carried
 

@@ -12,7 +12,7 @@ from rclpy.signals import SignalHandlerOptions
 from ouc_common.nodes.base import make_executor
 from ouc_common.nodes.messages import FROM_ANYONE
 from ouc_common.readers import nanoseconds
-from ouc_tools.track import DesignEvent
+from ouc_tools.live.design_event import DesignEvent
 
 _EVERY_DESIGN = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
@@ -25,10 +25,12 @@ class NodeReport:
 
 
 class Monitor:
-    def __init__(self, namespace: str) -> None:
+    def __init__(self, namespace: str, most_designs: int | None = None) -> None:
+        """With `most_designs`, only the newest are kept."""
         self._namespace = f"/{namespace.strip('/')}"
         self.reports: dict[str, NodeReport] = {}
-        self.designs: list[DesignEvent] = []
+        self.designs: deque[DesignEvent] = deque(maxlen=most_designs)
+        self.retunes = 0
         self.alarms: deque[tuple[float, str]] = deque(maxlen=1000)
 
     def __enter__(self) -> "Monitor":
@@ -68,6 +70,7 @@ class Monitor:
 
     def _on_design(self, message: Design) -> None:
         time_s = nanoseconds(message.header.stamp) * 1e-9
+        self.retunes += message.cause == "frequencies"
         self.designs.append(
             DesignEvent(time_s, message.cause, tuple(message.wave_frequencies_radps))
         )

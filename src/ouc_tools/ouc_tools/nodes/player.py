@@ -13,14 +13,20 @@ from std_msgs.msg import Float64
 
 from ouc_common.axes import imu_from_motion
 from ouc_common.errors import RunError
-from ouc_common.nodes.messages import FROM_ANYONE, RELIABLE, joint_message, time_message
+from ouc_common.nodes.base import publisher_count
+from ouc_common.nodes.messages import (
+    FROM_ANYONE,
+    RELIABLE,
+    joint_message,
+    message_class,
+    time_message,
+)
 from ouc_common.readers import nanoseconds, read_joints
-from ouc_roll_stabilizer.graph import TOPICS
 from ouc_roll_stabilizer.sample_clock import SampleClock
+from ouc_roll_stabilizer.topics import TOPICS
 from ouc_tools.bags.recording import Entry, Recording
 from ouc_tools.bags.replay import Replayed, recorded_commands
 from ouc_tools.nodes.monitor import Monitor
-from ouc_tools.nodes.recorder import message_class
 
 _START_WITHIN_S, _ANSWER_WITHIN_S = 60.0, 1.0
 
@@ -71,7 +77,7 @@ class Player:
             return (
                 matched
                 and len(self._monitor.reports) >= nodes
-                and self._commands.get_publisher_count()
+                and publisher_count(self._monitor.node, self._commands) > 0
             )
 
         self._listen(connected, _START_WITHIN_S)

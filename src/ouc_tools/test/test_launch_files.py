@@ -31,7 +31,7 @@ def test_a_launch_file_starts_its_nodes(name, arguments, expected):
         started.add(Path(event.cmd[0]).name)
         return actions.Shutdown() if len(started) == len(expected) else None
 
-    file = Path(__file__).parents[1] / f"launch/{name}.launch.py"
+    file = Path(__file__).parents[3] / f"launch/{name}.launch.py"
     with isolated_domain():
         os.environ.setdefault("AMENT_PREFIX_PATH", sys.prefix)
         service = LaunchService()

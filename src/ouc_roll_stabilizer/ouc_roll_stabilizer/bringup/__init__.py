@@ -1,0 +1,1 @@
+"""From a user's files and arguments to the command line of each node, for every launcher."""

@@ -1,0 +1,105 @@
+"""All that can be found wrong with a graph before any of it starts."""
+
+import errno
+import os
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any, cast
+
+from ouc_common.errors import InputError
+from ouc_roll_stabilizer.bringup.graph import ADAPTER, SIMULATOR, Graph, Options
+from ouc_roll_stabilizer.bringup.parameter_file import Parameters
+from ouc_roll_stabilizer.recording.settings import BlackBoxSettings
+from ouc_roll_stabilizer.safety.agreement import LIMITER, STABILIZER
+from ouc_roll_stabilizer.settings import StabilizerSettings
+from ouc_roll_stabilizer.stabilizer import Stabilizer
+from ouc_roll_stabilizer.stacks.settings import AdapterSettings
+from vessel_model import load_vessel
+
+# The disk's troubles, not the user's: they must not keep a ship from being steered.
+_DISK_FAULTS = (errno.ENOSPC, errno.EDQUOT, errno.EIO, errno.EROFS)
+
+
+def checked(graph: Graph) -> Graph:
+    """With its warnings. Raises InputError with the file, the key and the cause."""
+    parameters, place = graph.parameters, graph.options.place
+    names = [place.node_name(node) for node in parameters.nodes]
+    if twice := [name for name in names if names.count(name) > 1]:
+        raise InputError(f"a remapping gives several of our nodes the name {twice[0]}")
+    for node, own in parameters.nodes.items():
+        own.verify_all(partial(parameters.where, node))
+    if adapter := cast(AdapterSettings | None, parameters.nodes.get(ADAPTER)):
+        adapter.refuse_loops(lambda topic: place.topic(ADAPTER, topic))
+    settings = cast(StabilizerSettings, parameters.nodes[STABILIZER])
+    vessel = load_vessel(settings.vessel)
+    try:
+        Stabilizer(vessel, [settings])
+    except InputError as error:
+        source = parameters.sources.get((STABILIZER, str(error).partition(":")[0]))
+        raise InputError(": ".join(filter(None, [source, str(error)]))) from None
+    warnings = [*vessel.warnings, *_compare_nodes(parameters), *_check_folders(graph.options)]
+    warnings += [
+        f"{where}: {name}: is ignored, since each launch makes a new one"
+        for (_, name), where in parameters.sources.items()
+        if name == "state_folder"
+    ]
+    return replace(graph, parameters=parameters.warned(*warnings).updated({"state_folder": ""}))
+
+
+def _compare_nodes(parameters: Parameters) -> list[str]:
+    def meaning(node: str, name: str) -> Any:
+        value = getattr(parameters.nodes[node], name)
+        return load_vessel(value).fingerprint if name == "vessel" else value
+
+    def shown(node: str, name: str) -> str:
+        value = getattr(parameters.nodes[node], name)
+        return f"{str(value).lower() if isinstance(value, bool) else value} for {node}"
+
+    warnings = []
+    for name in ("shadow", "vessel"):
+        for node in parameters.nodes:
+            # A simulated ship may well differ from the controllers' idea of it.
+            is_free = (node, name) == (SIMULATOR, "vessel")
+            if is_free or meaning(node, name) == meaning(STABILIZER, name):
+                continue
+            given = node if (node, name) in parameters.sources else STABILIZER
+            text = (
+                f"{parameters.where(given, name)}: is {shown(STABILIZER, name)} but "
+                f"{shown(node, name)}; give it once, under /**"
+            )
+            if node in (LIMITER, SIMULATOR):
+                raise InputError(text)
+            warnings.append(text)
+    return warnings
+
+
+def _check_folders(options: Options) -> list[str]:
+    if options.record:
+        if os.path.lexists(options.record):
+            raise InputError(f"{options.record}: exists already, and a bag is never overwritten")
+        if error := _try_writing(options.record):
+            raise InputError(f"cannot write {options.record}: {error.strerror}")
+    if options.black_box:
+        BlackBoxSettings.declarations()["max_mb"].checked("black_box_mb", options.black_box_mb)
+        if error := _try_writing(options.black_box / f".ouc-{os.getpid()}"):
+            text = f"cannot write the black box {options.black_box}: {error.strerror}"
+            if error.errno not in _DISK_FAULTS:
+                raise InputError(text)
+            return [f"{text}; it will keep trying"]
+    return []
+
+
+def _try_writing(folder: Path) -> OSError | None:
+    """Makes the folder, and leaves nothing behind."""
+    missing = [each for each in (folder, *folder.parents) if not os.path.lexists(each)]
+    try:
+        folder.mkdir(parents=True)
+    except OSError as error:
+        return error
+    finally:
+        for each in missing:
+            with suppress(OSError):
+                each.rmdir()
+    return None

@@ -1,0 +1,163 @@
+"""Turns a plan into actions for ROS's `launch`. All that can be decided without it is elsewhere."""
+
+import atexit
+import inspect
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+from weakref import WeakKeyDictionary
+
+from launch.actions import (
+    DeclareLaunchArgument,
+    EmitEvent,
+    ExecuteProcess,
+    GroupAction,
+    IncludeLaunchDescription,
+    OpaqueFunction,
+    RegisterEventHandler,
+    SetLaunchConfiguration,
+    Shutdown,
+)
+from launch.logging import get_logger
+from launch.substitutions import TextSubstitution
+from launch.utilities import normalize_to_list_of_substitutions, perform_substitutions
+from launch_ros.actions import Node
+
+from launch import Event, EventHandler, LaunchContext, LaunchDescription
+from ouc_common.errors import InputError, RunError
+from ouc_roll_stabilizer.bringup.environment import NODE_ENVIRONMENT
+from ouc_roll_stabilizer.bringup.graph import (
+    RESTART_AFTER_S,
+    SIMULATOR,
+    run_folder,
+)
+from ouc_roll_stabilizer.bringup.launch_arguments import GIVEN_KEY, Scope, given_so_far
+from ouc_roll_stabilizer.bringup.launch_plans import NAMESPACE_KEY, PARAMETERS_KEY, REMAPS_KEY, Plan
+
+
+@dataclass
+class _Launch:
+    """What our includes in one launch know of each other."""
+
+    claims: set[str] = field(default_factory=set)
+    refused: bool = False
+
+    def admit(self, plan: Plan) -> None:
+        options = plan.graph.options
+        claims = {f"the namespace {options.place.namespace}"}
+        if plan.bag:
+            claims.add(f"the bag {plan.bag.resolve()}")
+        if shared := claims & self.claims:
+            raise InputError(f"two ships in this launch have {min(shared)}; give each its own")
+        self.claims |= claims
+
+
+class _Checked(Event):
+    name = "ouc_roll_stabilizer.Checked"
+
+
+_LAUNCHES: "WeakKeyDictionary[LaunchContext, _Launch]" = WeakKeyDictionary()
+
+
+def describe(arguments: Mapping[str, str], make_plan: Callable[[Scope], Plan]) -> LaunchDescription:
+    """`arguments` holds the description of each."""
+
+    def prepare(context: LaunchContext) -> list[Any]:
+        scope, launch = _scope(context, description), _LAUNCHES.setdefault(context, _Launch())
+        try:
+            plan = make_plan(scope)
+            launch.admit(plan)
+        except Exception:
+            launch.refused = True
+            raise
+        for warning in plan.graph.parameters.warnings:
+            get_logger("ouc").warning(warning)
+        context.launch_configurations[GIVEN_KEY] = given_so_far(scope)
+        return _once_all_are_checked(context, launch, plan)
+
+    declared = [
+        DeclareLaunchArgument(name, default_value="", description=text)
+        for name, text in arguments.items()
+    ]
+    # In a group, our defaults cannot become those of whatever the parent includes next.
+    description = LaunchDescription([OpaqueFunction(function=prepare), GroupAction(declared)])
+    return description
+
+
+def _once_all_are_checked(context: LaunchContext, launch: _Launch, plan: Plan) -> list[Any]:
+    """An event is handled after the rest of the launch file, where a second ship may be refused."""
+    # The plan has taken these in, and launch_ros would add them again.
+    taken = (NAMESPACE_KEY, REMAPS_KEY, PARAMETERS_KEY)
+    configurations = {k: v for k, v in context.launch_configurations.items() if k not in taken}
+    environment, event = dict(context.environment), _Checked()
+
+    def start(context: LaunchContext) -> list[Any]:
+        context.launch_configurations.clear()
+        context.launch_configurations.update(configurations)
+        return [] if launch.refused else _actions(plan, environment)
+
+    in_scope = GroupAction([OpaqueFunction(function=start)])
+    handler = EventHandler(matcher=lambda each: each is event, entities=[in_scope])
+    return [RegisterEventHandler(handler), EmitEvent(event=event)]
+
+
+def _actions(plan: Plan, environment: dict[str, str]) -> list[Any]:
+    folder = run_folder()
+    atexit.register(folder.cleanup)
+    shared = {"env": environment | NODE_ENVIRONMENT, "output": "both"}
+    lasting = {"respawn": True, "respawn_delay": RESTART_AFTER_S}
+    actions = [
+        Node(
+            package=spec.package,
+            executable=spec.executable,
+            arguments=list(spec.arguments),
+            **shared,
+            **({"on_exit": _end_launch} if spec.executable == SIMULATOR else lasting),
+        )
+        for spec in plan.graph.processes(Path(folder.name))
+    ]
+    if plan.recorder:
+        actions.append(ExecuteProcess(cmd=list(plan.recorder), **shared))
+    if plan.player:
+        actions.append(ExecuteProcess(cmd=list(plan.player), on_exit=_end_launch, **shared))
+    return actions
+
+
+def _end_launch(event: Any, context: LaunchContext) -> list[Any]:
+    if context.is_shutdown:
+        return []
+    if event.returncode:  # only an exception makes `launch` exit non-zero
+        raise RunError(f"{event.process_name} ended with status {event.returncode}")
+    return [Shutdown()]
+
+
+def _scope(context: LaunchContext, ours: LaunchDescription) -> Scope:
+    def text(value: Any) -> str:
+        return perform_substitutions(context, normalize_to_list_of_substitutions(value))
+
+    given, written_out, passed_down, declared = set(), set(), set(), set()
+    for entity in _entities_around():
+        if isinstance(entity, IncludeLaunchDescription):
+            pairs = {text(name): value for name, value in entity.launch_arguments}
+            if ours not in entity.get_sub_entities():
+                passed_down |= set(pairs)
+                continue
+            given = set(pairs)
+            for name, value in pairs.items():
+                parts = normalize_to_list_of_substitutions(value)
+                if all(isinstance(part, TextSubstitution) for part in parts):
+                    written_out.add(name)
+        elif isinstance(entity, LaunchDescription):
+            kinds = (DeclareLaunchArgument, SetLaunchConfiguration)
+            declared |= {text(each.name) for each in entity.entities if isinstance(each, kinds)}
+    return Scope(dict(context.launch_configurations), given, written_out, passed_down, declared)
+
+
+def _entities_around() -> Iterator[Any]:
+    """The context cannot tell an argument from an inherited value, but `launch` visits its
+    entities by recursion, so the includes are on the stack. With none found, all is inherited."""
+    frame = inspect.currentframe()
+    while frame := frame and frame.f_back:
+        if frame.f_code.co_name == "visit_all_entities_and_collect_futures":
+            yield frame.f_locals.get("entity")

@@ -1,0 +1,118 @@
+"""The one reader of parameter files: what each of our nodes is to be given, and by whom."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from ouc_common.errors import InputError
+from ouc_common.files.document import Section
+from ouc_common.settings import Declaration, Settings
+from ouc_roll_stabilizer.bringup.place import Place
+from ouc_roll_stabilizer.bringup.sections import NodeSection
+from ouc_roll_stabilizer.bringup.slips import ROS_OWN_FLAGS, Slips, ship_named
+from ouc_roll_stabilizer.stacks.settings import NamesDeclaration
+
+_MOST_LISTED = 5
+_FLAG = Declaration(False, "", None, (), False)
+
+
+@dataclass(frozen=True)
+class Parameters:
+    nodes: Mapping[str, Settings]
+    ros_own: Mapping[str, Mapping[str, bool]] = field(default_factory=dict)  # by node
+    sources: Mapping[tuple[str, str], str] = field(default_factory=dict)  # by node and parameter
+    warnings: tuple[str, ...] = ()
+
+    def updated(self, changes: Mapping[str, Any]) -> "Parameters":
+        """Each change goes to every node that has that parameter."""
+        nodes = {node: own.updated(changes) for node, own in self.nodes.items()}
+        sources = {key: where for key, where in self.sources.items() if key[1] not in changes}
+        return replace(self, nodes=nodes, sources=sources)
+
+    def warned(self, *warnings: str) -> "Parameters":
+        return replace(self, warnings=tuple(dict.fromkeys([*self.warnings, *warnings])))
+
+    def where(self, node: str, name: str) -> str:
+        """The start of a message: the file and section that gave it, if any did, and its name."""
+        return ": ".join(filter(None, [self.sources.get((node, name)), name]))
+
+
+def read_parameters(
+    sections: Sequence[NodeSection],
+    defaults: Mapping[str, Settings],
+    place: Place,
+    chosen: Mapping[str, Any],
+) -> Parameters:
+    """What the user has `chosen` by flag or argument wins over every section."""
+    slips = Slips(defaults, place)
+    for section in sections:
+        if errors := slips.errors(section):
+            raise InputError(f"{section.where}: {' Also, '.join(errors[:_MOST_LISTED])}")
+    warnings = [doubt for section in sections for doubt in slips.doubts(section)]
+    nodes, ros_own, sources = {}, {}, dict[tuple[str, str], str]()
+    for node, settings in defaults.items():
+        known = settings.declarations() | dict.fromkeys(ROS_OWN_FLAGS, _FLAG)
+        values: dict[str, Any] = {}
+        reaching = [section for section in sections if section.reaches(place.full_name(node))]
+        for section in reaching:
+            own = _values(section, known, warnings)
+            values |= own
+            sources |= {(node, name): section.where for name in own}
+        ros_own[node] = {name: values[name] for name in ROS_OWN_FLAGS if name in values}
+        try:
+            nodes[node] = settings.updated(values)
+        except InputError as error:
+            raise InputError(f"{reaching[-1].source}: {node}: {error}") from None
+    parameters = Parameters(nodes, ros_own, sources).updated(chosen)
+    is_live = not any(getattr(own, "shadow", False) for own in parameters.nodes.values())
+    for section in slips.strays(sections):
+        last = section.parts[-1]
+        text = (
+            f"{section.where}: reaches no node in the namespace {place.namespace}; "
+            f"write {'/**' if '*' in last else f'/**/{last}'} for it to count in any"
+        )
+        ship = "/".join(ship_named(section)).lower()
+        seems_ours = ship in ("", place.namespace.strip("/").lower())
+        if is_live and seems_ours and "shadow" not in chosen and _asks_for_shadow(section):
+            raise InputError(f"{text}. As it is, its shadow: true would be lost")
+        warnings.append(text)
+    return parameters.warned(*warnings)
+
+
+def _asks_for_shadow(section: NodeSection) -> bool:
+    return bool(_values(section, {"shadow": _FLAG}, []).get("shadow"))
+
+
+def _values(
+    section: NodeSection, known: Mapping[str, Declaration], warnings: list[str]
+) -> dict[str, Any]:
+    values: dict[str, Any] = {}
+    for key, written in section.pairs:
+        name = key.lower()
+        # To ROS, a mapping under one of our names holds other parameters, such as `mode.kind`.
+        if name not in known or (isinstance(written, dict) and "*" in section.parts[-1]):
+            continue
+        if written is None:
+            warnings.append(f"{section.where}: {key}: has no value, and is passed over")
+            continue
+        alone = Section(Path(section.source), f"{section.pattern}: ", {name: written})
+        typed = _typed(alone, name, known[name])
+        try:
+            value = known[name].checked(name, typed)
+        except InputError as error:
+            raise InputError(f"{section.where}: {error}") from None
+        if values.get(name, value) != value:
+            warnings.append(f"{section.where}: {key}: is given twice, and the last counts")
+        values[name] = value
+    return values
+
+
+def _typed(section: Section, name: str, declaration: Declaration) -> Any:
+    if isinstance(declaration, NamesDeclaration):
+        return section.raw(name)
+    if isinstance(declaration.default, bool):
+        return section.flag(name, declaration.default)
+    if isinstance(declaration.default, str):
+        return section.text(name)
+    return section.numbers(name) if isinstance(section.raw(name), list) else section.number(name)

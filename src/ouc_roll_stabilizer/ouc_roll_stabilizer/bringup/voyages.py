@@ -1,0 +1,83 @@
+"""The three kinds of run, each from the user's choices to a graph that has been checked."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any, cast
+
+from ouc_common.settings import Settings
+from ouc_roll_stabilizer.bringup.checks import checked
+from ouc_roll_stabilizer.bringup.graph import ADAPTER, SIMULATOR, Graph, Options
+from ouc_roll_stabilizer.bringup.parameter_file import Parameters, read_parameters
+from ouc_roll_stabilizer.bringup.sections import NodeSection
+from ouc_roll_stabilizer.settings import (
+    AutopilotSettings,
+    EstimatorSettings,
+    LimiterSettings,
+    StabilizerSettings,
+)
+from ouc_roll_stabilizer.stacks.settings import AdapterSettings
+
+Chosen = Mapping[str, Any]  # parameters that a flag or a launch argument gave
+# The recorded ship cannot answer, which the stabilizer would take for a fault.
+IN_REPLAY = {"engage": True, "disengage_if_worse": False}
+
+
+def onboard_defaults() -> dict[str, Settings]:
+    return {
+        "autopilot": AutopilotSettings(),
+        "roll_stabilizer": StabilizerSettings(),
+        "actuator_limiter": LimiterSettings(),
+        "frequency_estimator": EstimatorSettings(),
+        ADAPTER: AdapterSettings(),
+    }
+
+
+def beside_ship(sections: Sequence[NodeSection], chosen: Chosen, options: Options) -> Graph:
+    """In standby unless `chosen` says to engage."""
+    parameters = _read_steered(sections, chosen, options, adapter=True)
+    if cast(StabilizerSettings, parameters.nodes["roll_stabilizer"]).engage:
+        parameters = parameters.warned(
+            f"{parameters.where('roll_stabilizer', 'engage')}: true is ignored beside a real "
+            "ship; only --engage or engage:=true engages it"
+        )
+    return checked(Graph(parameters.updated({"engage": bool(chosen.get("engage"))}), options))
+
+
+def simulated(
+    sections: Sequence[NodeSection], chosen: Chosen, options: Options, simulator: Settings
+) -> Graph:
+    """The simulator's defaults are passed in, since nothing on board may import it."""
+    defaults = onboard_defaults() | {SIMULATOR: simulator}
+    parameters = read_parameters(sections, defaults, options.place, chosen)
+    parameters = parameters.updated({"engage": True, "own_autopilot": True})
+    return checked(Graph(without(parameters, ADAPTER), options))
+
+
+def replaying(sections: Sequence[NodeSection], chosen: Chosen, options: Options) -> Graph:
+    parameters = _read_steered(sections, chosen, options, adapter=False)
+    return checked(Graph(parameters.updated(IN_REPLAY), options))
+
+
+def without(parameters: Parameters, *nodes: str) -> Parameters:
+    return replace(
+        parameters, nodes={n: own for n, own in parameters.nodes.items() if n not in nodes}
+    )
+
+
+def _read_steered(
+    sections: Sequence[NodeSection], chosen: Chosen, options: Options, *, adapter: bool
+) -> Parameters:
+    """Where our autopilot does not start, a section named `autopilot` may be for the user's."""
+    defaults, given = onboard_defaults(), {k: v for k, v in chosen.items() if k != "engage"}
+    others = {node: own for node, own in defaults.items() if node != "autopilot"}
+    parameters = read_parameters(sections, others, options.place, given)
+    stack = cast(AdapterSettings, parameters.nodes[ADAPTER])
+    adapter = adapter and stack.wanted
+    if adapter and stack.stack_steers:
+        if chosen.get("own_autopilot"):
+            where = parameters.where(ADAPTER, "stack_steers")
+            parameters = parameters.warned(f"{where}: is true, so our autopilot does not start")
+        parameters = parameters.updated({"own_autopilot": False})
+    if cast(StabilizerSettings, parameters.nodes["roll_stabilizer"]).own_autopilot:
+        parameters = read_parameters(sections, defaults, options.place, given)
+    return parameters if adapter else without(parameters, ADAPTER)

@@ -1,0 +1,128 @@
+"""What each launch file would start, from what `launch` would hold at its include."""
+
+from dataclasses import replace
+
+import pytest
+import yaml
+
+from ouc_common.errors import InputError
+from ouc_roll_stabilizer.bringup import launch_plans, rosbag
+from ouc_roll_stabilizer.bringup.launch_arguments import GIVEN_KEY, Scope, given_so_far
+
+PUSHED = {"ros_namespace": "/boat1", "ros_remaps": [("imu/data", "/xsens/imu")]}
+# The options that matter, as each distribution's argparse prints them.
+HUMBLE_USAGE = "usage: ros2 bag record [-h] [-a] [-s {sqlite3}] [--include-hidden-topics] [topics]"
+JAZZY_USAGE = "usage: ros2 bag record [-h] [-s {sqlite3,mcap}] [--topics Topic [Topic ...]]"
+
+
+def included(parent=(), **arguments):
+    arguments = {name: str(value) for name, value in arguments.items()}
+    return Scope(dict(parent) | arguments, set(arguments), set(arguments))
+
+
+def stabilizer(plan):
+    return plan.graph.parameters.nodes["roll_stabilizer"]
+
+
+@pytest.fixture
+def params(tmp_path):
+    def write(**values):
+        path = tmp_path / "boat.yaml"
+        path.write_text(yaml.safe_dump({"/**": {"ros__parameters": values}}))
+        return path
+
+    return write
+
+
+def test_an_argument_that_was_not_given_leaves_the_files_value(params):
+    file = params(shadow=True, vessel="workboat", controller="pid", own_autopilot=False)
+    plan = launch_plans.onboard(included(PUSHED, params_file=file))
+    own = stabilizer(plan)
+    assert (own.shadow, own.vessel, own.controller) == (True, "workboat", "pid")
+    assert "autopilot" not in plan.graph.parameters.nodes
+    plan = launch_plans.onboard(included(params_file=file, shadow="False", autopilot="true"))
+    assert not stabilizer(plan).shadow
+    assert "autopilot" in plan.graph.parameters.nodes
+
+
+def test_what_a_parent_sets_for_all_nodes_counts_and_is_checked(params):
+    parent = {"global_params": [("shadow", True), ("use_sim_time", True), ("comfort", 0.1)]}
+    plan = launch_plans.onboard(included(parent, params_file=params(comfort=0.4)))
+    assert (stabilizer(plan).shadow, stabilizer(plan).comfort) == (True, 0.4)
+    assert plan.graph.parameters.ros_own["actuator_limiter"] == {"use_sim_time": True}
+    with pytest.raises(InputError, match="did you mean shadow"):
+        launch_plans.onboard(included({"global_params": [("shadw", True)]}))
+
+
+@pytest.mark.parametrize(("own", "whole"), [("", "/boat1"), ("a", "/boat1/a"), ("/a", "/a")])
+def test_namespaces_nest_as_in_ros(own, whole):
+    plan = launch_plans.onboard(included(PUSHED, namespace=own))
+    assert plan.graph.options.place.namespace == whole
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        ({"shadw": "true"}, "shadw: no such launch argument; did you mean shadow"),
+        ({"shadow": "ture"}, "shadow: must be true or false"),
+        ({"vessel": "gone.yaml"}, "vessel: gone.yaml: no such file"),
+        ({"params_file": "gone.yaml"}, "gone.yaml: No such file"),
+        ({"controller": "pdi"}, "controller: 'pdi' is not one of"),
+        ({"namespace": "my boat"}, "namespace: 'my boat' is not a ROS name"),
+        ({"record": "."}, "never overwritten"),
+        ({"black_box": f"{__file__}/box"}, "cannot write the black box"),
+        ({"black_box": "box", "black_box_mb": "0"}, "black_box_mb: 0 is outside"),
+    ],
+)
+def test_a_bad_argument_is_refused(arguments, cause):
+    with pytest.raises(InputError, match=cause):
+        launch_plans.onboard(included(**arguments))
+
+
+def test_a_second_ship_does_not_inherit_the_first_ones_arguments():
+    first = included(namespace="anna", engage="true", vessel="workboat")
+    left = dict(first.configurations) | {GIVEN_KEY: given_so_far(first)}
+    plan = launch_plans.onboard(included(left, namespace="bertha"))
+    assert (stabilizer(plan).engage, stabilizer(plan).vessel) == (False, "naval")
+    assert len(plan.graph.parameters.warnings) == 2
+
+
+@pytest.mark.parametrize(("usage", "flags"), [(HUMBLE_USAGE, 0), (JAZZY_USAGE, 3)])
+def test_the_recorder_follows_the_ship_with_the_flags_on_offer(monkeypatch, tmp_path, usage, flags):
+    monkeypatch.setattr(rosbag, "recorder_usage", lambda: usage)
+    plan = launch_plans.onboard(included(PUSHED, record=tmp_path / "bag"))
+    assert plan.recorder[5 : 5 + flags] == ["--storage", "mcap", "--topics"][:flags]
+    topics = plan.recorder[5 + flags :]
+    assert {name for name in topics if not name.startswith("/boat1/")} == {
+        "/xsens/imu",
+        "/diagnostics",
+    }
+    assert "/boat1/actuators/command" in topics
+    assert not plan.graph.options.record
+
+
+@pytest.mark.parametrize(
+    ("parent", "given", "namespace"),
+    [
+        ({"namespace": ""}, {}, "/replay"),
+        ({"namespace": "boat1"}, {}, "/replay"),
+        (PUSHED, {}, "/boat1/replay"),
+        ({"ros_remaps": [("actuators/command", "/real/command")]}, {}, "/replay"),
+        ({}, {"replay_namespace": "/"}, "/"),
+        ({}, {"namespace": "boat1"}, "/boat1"),
+    ],
+)
+def test_a_replay_reaches_a_ship_only_when_told_to(parent, given, namespace):
+    plan = launch_plans.replay(included(parent, bag="my-bag", **given))
+    place, prefix = plan.graph.options.place, namespace.rstrip("/")
+    assert place.topic("actuator_limiter", "actuators/command") == f"{prefix}/actuators/command"
+    targets = [word.partition(":=")[2] for word in plan.player if ":=" in word]
+    assert f"{prefix}/imu/data" in targets
+    assert all(target.startswith(f"{prefix}/") for target in targets)
+
+
+def test_a_namespace_that_a_parent_only_passes_on_does_not_move_a_replay():
+    scope = replace(included(bag="my-bag", namespace="boat1"), written_out={"bag"})
+    graph = launch_plans.replay(scope).graph
+    assert graph.options.place.namespace == "/replay"
+    assert "give replay_namespace" in graph.parameters.warnings[0]

@@ -1,0 +1,126 @@
+"""What a parameter file gives each node, and which files are refused."""
+
+import pytest
+
+from ouc_common.errors import InputError
+from ouc_common.spelling import near_miss
+from ouc_roll_stabilizer.bringup import voyages
+from ouc_roll_stabilizer.bringup.graph import Options
+from ouc_roll_stabilizer.bringup.place import Place
+from ouc_roll_stabilizer.bringup.sections import read_sections
+
+
+def section(pattern, keys):
+    return f"'{pattern}': {{ros__parameters: {{{keys}}}}}\n"
+
+
+@pytest.fixture
+def read(tmp_path):
+    def parameters(content, namespace="/", **chosen):
+        path = tmp_path / "boat.yaml"
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        graph = voyages.beside_ship(read_sections(path), chosen, Options(Place(namespace)))
+        return graph.parameters
+
+    return parameters
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        (section("/**", "shadw: true, vesel: my_boat.yaml"), "shadw|mean shadow?|mean vessel?"),
+        (section("/**", "shadow_mode: true"), "shadow_mode|mean shadow?"),
+        (section("/**", "sahdow: true"), "sahdow|mean shadow?"),
+        (section("/**", "imu_timeout: 1"), "imu_timeout|mean imu_timeout_s?"),
+        (section("/**", "roll_stabilizer: {shadow: true}"), "mean /**/roll_stabilizer?"),
+        (section("roll_stabilizer", "confort: 0.5"), "confort|mean comfort?"),
+        (section("roll_stabilizer", "without_autopilot: hold"), "belongs to actuator_limiter"),
+        (section("roll_stabiliser", "comfort: 0.5"), "roll_stabiliser|mean roll_stabilizer?"),
+        (section("/**/limiter", "without_autopilot: hold"), "mean actuator_limiter?"),
+        (section("/**", "comfort: 7"), "comfort|outside 0 to 1"),
+        (section("/**", "shadow: maybe"), "shadow|true or false"),
+        (section("/**", "controller: magic"), "controller|adaptive"),
+        (section("/**", "vessel: gone.yaml"), "vessel|gone.yaml|no such file"),
+        (section("/**", "vessel: workbaot"), "vessel|workboat"),
+        (section("/**", "wave_frequencies: [90.0]"), "wave_frequencies"),
+        (section("/**", "format_version: 2"), "format_version"),
+        (section("roll_stabilizer", "shadow: true"), "shadow|false for actuator_limiter"),
+        (section("actuator_limiter", "vessel: workboat"), "vessel|workboat for actuator_limiter"),
+        ("/**: {ros_parameters: {shadow: true}}", "mean ros__parameters?"),
+        ("shadow: true", "shadow|must stand under"),
+    ],
+)
+def test_a_slip_is_refused_with_the_file_the_key_and_what_was_meant(read, content, words):
+    with pytest.raises(InputError) as refusal:
+        read(content)
+    for each in ("boat.yaml", *words.split("|")):
+        assert each in str(refusal.value)
+    assert "\n" not in str(refusal.value)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        section("/**", "use_sim_time: true"),
+        section("roll_stabilizer", "use_sim_time: true, qos_overrides: {/odom: {depth: 1}}"),
+        section("/**", "robot_name: anna, speed: 3, model: x500, com_port: /dev/ttyS0, alpha1: 2"),
+        section("/**", "frame_id: base_link, rate: 50, frequency: 30.0, publish_tf: true"),
+        section("ekf_node", "shadw: true, comfort: 7, frequency: 30.0"),
+        section("/**/camera", "vessel: 12"),
+        section("roll_estimator", "gain: 3"),
+    ],
+)
+def test_what_belongs_to_others_passes_and_changes_nothing(read, content):
+    assert read(content).nodes == read(section("/**", "format_version: 1")).nodes
+
+
+def test_a_section_for_the_users_own_autopilot_passes(read):
+    content = section("autopilot", "kp: 3")
+    assert "autopilot" not in read(content, own_autopilot=False).nodes
+    with pytest.raises(InputError, match="kp"):
+        read(content)
+
+
+def test_none_of_our_names_reads_as_a_slip_for_another():
+    names = {name for own in voyages.onboard_defaults().values() for name in own.declarations()}
+    assert all(near_miss(name, names) == name for name in names)
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_what_was_chosen_wins_in_any_order(read, order):
+    sections = [
+        section("/actuator_limiter", "without_autopilot: hold, shadow: false"),
+        section("/**", "shadow: false, vessel: naval"),
+    ]
+    nodes = read("".join(sections[::order]), shadow=True, vessel="workboat").nodes
+    assert {(own.shadow, own.vessel) for own in nodes.values()} == {(True, "workboat")}
+    assert nodes["actuator_limiter"].without_autopilot == "hold"
+
+
+def test_a_section_that_misses_the_namespace_is_never_lost_in_silence(read):
+    (warning,) = read(section("roll_stabilizer", "comfort: 0.5"), "/boat1").warnings
+    assert "write /**/roll_stabilizer" in warning
+    with pytest.raises(InputError, match="shadow: true would be lost"):
+        read(section("/*", "shadow: true"), "/boat1")
+
+
+def test_each_ship_of_a_fleet_reads_its_own(read):
+    fleet = section("/anna/**", "shadow: true") + section("/bertha/**", "vessel: workboat")
+    anna, bertha = read(fleet, "/anna"), read(fleet, "/bertha")
+    assert {(own.shadow, own.vessel) for own in anna.nodes.values()} == {(True, "naval")}
+    assert {(own.shadow, own.vessel) for own in bertha.nodes.values()} == {(False, "workboat")}
+    assert not anna.warnings + bertha.warnings
+
+
+def test_only_the_argument_engages(read):
+    parameters = read(content := section("/**", "engage: true"))
+    assert not parameters.nodes["roll_stabilizer"].engage
+    assert "boat.yaml: /**: engage: true is ignored" in parameters.warnings[0]
+    assert read(content, engage=True).nodes["roll_stabilizer"].engage
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+def test_another_encoding_or_case_reads_the_same(read, encoding):
+    odd = "# 5°\r\n/**:\r\n  ROS__Parameters:\r\n    Shadow: True\r\n    CONTROLLER: PID\r\n"
+    clean = section("/**", "shadow: true, controller: pid")
+    assert read(odd.encode(encoding)).nodes == read(clean).nodes

@@ -1,0 +1,74 @@
+"""What runs beside a real ship. `make test-distros` runs this with no simulator's libraries."""
+
+import shlex
+import shutil
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from ouc_msgs.msg import Design
+
+from ouc_common.nodes.messages import LATCHED
+from ouc_tools.cli import main
+from ouc_tools.live.isolation import isolated_domain
+from outside_ship import node_processes, ship_beside_ouc
+
+# On a busy machine this ship can pause for longer than a real IMU may.
+PATIENT = "/**: {ros__parameters: {imu_timeout_s: 60, engage: true}}"
+NOT_ON_BOARD = {"vessel_sim", "matplotlib", "numba", "rosbags", "clarabel", "cmaes"}
+
+
+@pytest.fixture
+def unit(tmp_path, capsys):
+    (folder := tmp_path / "my $boat's 100%").mkdir()
+    (folder / "boat.yaml").write_text(PATIENT)
+    words = ["--vessel", "naval", "--params", folder / "boat.yaml", "--black-box", folder / "box"]
+    assert main(["service", *map(str, words)]) == 0
+    printed = capsys.readouterr()
+    assert "engage: true is ignored" in printed.err
+    (path := tmp_path / "ouc.service").write_text(printed.out)
+    return path
+
+
+@pytest.mark.skipif(not shutil.which("systemd-analyze"), reason="systemd is not installed")
+def test_systemd_accepts_the_unit(unit):
+    done = subprocess.run(["systemd-analyze", "verify", unit], capture_output=True, text=True)
+    assert done.returncode == 0
+    assert unit.name not in done.stderr + done.stdout
+    assert "\nRestart=on-failure\n" in unit.read_text()
+
+
+def test_the_units_command_starts_in_standby_and_then_closes_the_loop(unit):
+    line = unit.read_text().partition("ExecStart=")[2].partition("\n")[0]
+    command = shlex.split(line.replace("%%", "%").replace("$$", "$"))
+    with ship_beside_ouc(command=command) as ship:
+        designs, started = [], node_processes(ship.runner.pid)
+        ship.node.create_subscription(Design, "stabilizer/design", designs.append, LATCHED)
+        ship.wait(lambda: ship.says_connected("frequency_estimator"))
+        ship.sail(20)
+        assert not any(command.position[1] for command in ship.commands)
+        assert ship.enable(True).success
+        assert ship.set_frequencies([1.1], meanwhile=ship.step).successful
+        ship.sail(20)
+        ship.wait(lambda: ship.says_connected("black_box"))
+        # To the others, a recorder that stands still is a disk that does.
+        started["black_box"].suspend()
+        ship.sail(10)
+        started["black_box"].resume()
+        assert node_processes(ship.runner.pid) == started, "a node was restarted"
+    assert [1.1] in [list(design.wave_frequencies_radps) for design in designs]
+    assert np.std(ship.rolls[-500:]) < 0.3 * np.std(ship.rolls[500:1000])
+    assert list(unit.parent.glob("*/box/*/metadata.yaml"))
+
+
+def test_an_external_run_loads_nothing_of_the_simulator_or_the_plots():
+    script = (
+        "import sys; from ouc_tools.cli import main; "
+        "assert main(['run', '--external', '--one-process', '--duration', '1']) == 0; "
+        "print(*sys.modules)"
+    )
+    with isolated_domain():
+        loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
+    assert "rclpy" in loaded
+    assert not NOT_ON_BOARD.intersection(loaded)

@@ -3,7 +3,7 @@ PYTHON ?= python3
 CLEAN_ENV := env -u PYTHONPATH -u AMENT_PREFIX_PATH -u LD_LIBRARY_PATH -u _ROS_WHEELS_BOOTSTRAP_COMPLETE
 BIN := $(CLEAN_ENV) .venv/bin
 
-.PHONY: setup demo test test-all lint docs soak network-check fault-figures
+.PHONY: setup demo test test-all test-distros lint docs soak network-check fault-figures
 
 setup: .venv/installed
 
@@ -24,6 +24,9 @@ test: setup
 
 test-all: setup
 	$(BIN)/pytest --numprocesses 2
+
+test-distros: setup
+	$(BIN)/python checks/distros.py
 
 lint: setup
 	$(BIN)/ruff check .

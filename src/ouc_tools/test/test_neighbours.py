@@ -8,6 +8,7 @@ import sys
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
+import pytest
 import rclpy
 
 from ouc_tools.live.isolation import isolated_domain
@@ -63,6 +64,7 @@ def test_two_ships_under_two_namespaces_do_not_touch(tmp_path):
 
 
 def test_a_cyclone_client_without_rclpy_is_given_commands(tmp_path):
+    pytest.importorskip("cyclonedds")
     client = Path(__file__).with_name("cyclone_client.py")
     with isolated_domain(), on_board(tmp_path, {"assumed_speed_mps": 8}, "--engage"):
         environment = {k: v for k, v in os.environ.items() if k != "CYCLONEDDS_URI"}

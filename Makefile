@@ -3,7 +3,7 @@ PYTHON ?= python3
 CLEAN_ENV := env -u PYTHONPATH -u AMENT_PREFIX_PATH -u LD_LIBRARY_PATH -u _ROS_WHEELS_BOOTSTRAP_COMPLETE
 BIN := $(CLEAN_ENV) .venv/bin
 
-.PHONY: setup demo test test-all test-distros lint docs soak network-check fault-figures
+.PHONY: setup demo test test-all test-distros lint docs soak network-check on-board-check fault-figures
 
 setup: .venv/installed
 
@@ -43,6 +43,9 @@ soak: setup
 
 network-check: setup
 	$(BIN)/python checks/network.py
+
+on-board-check: setup
+	$(BIN)/python checks/on_board.py
 
 fault-figures: setup
 	$(BIN)/python checks/fault_figures.py

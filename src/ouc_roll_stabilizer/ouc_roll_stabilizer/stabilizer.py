@@ -115,6 +115,9 @@ class Stabilizer:
         self.supervisor.servos.restart(self._servos.angles_rad)
         self._review_now = True
 
+    def review_with_next_sample(self) -> None:
+        self._review_now = True
+
     def step(self, inputs: Inputs) -> Outputs:
         supervisor, signals, commanded = self.supervisor, self._signals, inputs.commanded_rad
         step_s = self._clock.advance(inputs.stamp_ns, inputs.arrived_s)

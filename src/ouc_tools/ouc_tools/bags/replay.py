@@ -78,6 +78,9 @@ class ExactReplay:
             1:
         ]
         sources = streams | {"limiter/status": self._reports}
+        # The node asks for these at a review, so they tell a late starter the reviews' phase.
+        own = [e.value for e in designs.entries if e.value.cause in ("sea", "speed")]
+        reviews_ns = {nanoseconds(each.requested_at) for each in own if self._result.skipped_s}
         stabilizer, sequence, setpoint_deg = None, 0, math.nan
         for received_ns, stamp_ns, command in streams["stabilizer/command"].entries:
             advance(1)
@@ -104,6 +107,8 @@ class ExactReplay:
             if command.design_sequence != sequence:
                 sequence = command.design_sequence
                 self._apply_design(stabilizer, sequence, received_ns)
+            if stamp_ns in reviews_ns:
+                stabilizer.review_with_next_sample()
             uses = [sources[use.topic].as_used(use, received_ns) for use in command.inputs[:4]]
             outputs = stabilizer.step(topics.inputs(stamp_ns, motion, uses, received_ns * 1e-9))
             requests.add(Entry(received_ns, stamp_ns, tuple(outputs.command_rad[0].tolist())))

@@ -119,7 +119,8 @@ def _outcome(
         lines.append(f"The largest difference from the recorded commands is {largest_deg:.3g} deg.")
     if result.skipped_s:
         lines.append(
-            f"The bag begins in mid-voyage, so its first {result.skipped_s:.0f} s are not compared."
+            f"The bag begins in mid-voyage, so its first {result.skipped_s:.0f} s are not "
+            "compared, and the rest is close but not exact."
         )
     if not exact:
         lines += [

@@ -15,8 +15,28 @@ Give them in a ROS parameter file: `--params FILE` for `ouc`, `params_file:=FILE
 file. Copy [config/default.yaml](../config/default.yaml) to start one. Flags and launch arguments
 win over the file. Put a parameter that several nodes share under `/**`, so that they agree.
 
-*Live* parameters can be set while the node runs. `set_parameters_atomically` changes several as
-one update; a rejected update changes nothing.
+*Live* parameters can be set while the node runs, and the others are read-only.
+`set_parameters_atomically` changes several as one update; a rejected update changes nothing.
+`ros2 param describe` gives the meaning and the range.
+
+## How a file is read
+
+As ROS reads it: `*` stands for one level of a node's full name and `**` for any number, and of the
+sections that reach a node, the last wins. Letter case in keys and node names is free. A file may
+hold up to 1 MB. Commands that start no node read it as from the root namespace.
+
+| in the file | result |
+| --- | --- |
+| A value out of range, or a missing vessel | refused |
+| An unknown key in the section of one of our nodes | refused, with what was meant |
+| A near miss of our key under `/**`, or of our node's name | refused, with what was meant |
+| `shadow` or `vessel` that differs between the stabilizer and the limiter | refused |
+| A key with no value, or a near miss whose value is of another kind | a warning |
+| Our node's section that misses its namespace | a warning; refused if it has `shadow: true` |
+| `use_sim_time`, other nodes' sections, unrelated keys under `/**` | passes |
+
+A bare `roll_stabilizer:` means `/roll_stabilizer`. If an older file has that and the nodes run
+under a namespace, write `/**/roll_stabilizer:`.
 """
 
 

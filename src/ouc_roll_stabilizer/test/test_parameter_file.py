@@ -47,6 +47,7 @@ def read(tmp_path):
         (section("roll_stabilizer", "shadow: true"), "shadow|false for actuator_limiter"),
         (section("actuator_limiter", "vessel: workboat"), "vessel|workboat for actuator_limiter"),
         ("/**: {ros_parameters: {shadow: true}}", "mean ros__parameters?"),
+        ("/**:\n  ros__parameters:\n\tshadow: true\n    comfort: 1", "line 4|not tabs"),
         ("shadow: true", "shadow|must stand under"),
     ],
 )

@@ -79,7 +79,8 @@ def _parsed(path: Path, parse: Callable[[str], Any]) -> Any:
         return parse(text.expandtabs(2))
     except yaml.MarkedYAMLError as error:
         line = f"line {error.problem_mark.line + 1}: " if error.problem_mark else ""
-        raise InputError(f"{path}: {line}{error.problem}") from None
+        tabs = "; indent with spaces, not tabs" * bool(re.search(r"^ *\t", text, re.MULTILINE))
+        raise InputError(f"{path}: {line}{error.problem}{tabs}") from None
     except (yaml.YAMLError, RecursionError):
         raise InputError(f"{path}: is not a YAML file") from None
 

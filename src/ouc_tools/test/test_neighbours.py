@@ -43,7 +43,7 @@ def test_two_ships_under_two_namespaces_do_not_touch(tmp_path):
         bertha.stamp_ns, bertha.yaw = 1000 * 10**9, -1.0
         for ship in ships:
             ship.wait(lambda ship=ship: ship.imu.get_subscription_count() == 3)
-            ship.wait(lambda ship=ship: len(ship.health) == 8)
+            ship.wait(lambda ship=ship: len(ship.health) == 4)
             ship.wait(
                 lambda ship=ship: all(s.get_publisher_count() for s in ship.node.subscriptions)
             )

@@ -32,7 +32,10 @@ hold up to 1 MB. Commands that start no node read it as from the root namespace.
 | A near miss of our key under `/**`, or of our node's name | refused, with what was meant |
 | `shadow` or `vessel` that differs between the stabilizer and the limiter | refused |
 | A key with no value, or a near miss whose value is of another kind | a warning |
-| Our node's section that misses its namespace | a warning; refused if it has `shadow: true` |
+| Our node's section that misses its namespace | a warning |
+| The same with `shadow: true`, unless it names another ship | refused |
+| Anything else that looks like `shadow: true`, and is not | a warning |
+| Keys under `/**` alone that make no valid adapter | a warning; no adapter |
 | `use_sim_time`, other nodes' sections, unrelated keys under `/**` | passes |
 
 A bare `roll_stabilizer:` means `/roll_stabilizer`. If an older file has that and the nodes run

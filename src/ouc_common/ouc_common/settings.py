@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypeVar
 
-from ouc_common.errors import InputError
+from ouc_common.errors import InputError, naming
 from ouc_common.files.text import is_number
 from ouc_common.spelling import near_miss
 
@@ -122,10 +122,8 @@ class Settings:
     def verify_all(self, where: Callable[[str], str] = str) -> None:
         """`where` gives the start of the message for a parameter."""
         for name in self.declarations():
-            try:
+            with naming(where(name)):
                 self.verify(name)
-            except InputError as error:
-                raise InputError(f"{where(name)}: {error}") from None
 
 
 @dataclasses.dataclass(frozen=True)

@@ -17,7 +17,7 @@ JAZZY_USAGE = "usage: ros2 bag record [-h] [-s {sqlite3,mcap}] [--topics Topic [
 
 def included(parent=(), **arguments):
     arguments = {name: str(value) for name, value in arguments.items()}
-    return Scope(dict(parent) | arguments, set(arguments), set(arguments))
+    return Scope(dict(parent) | arguments, *[set(arguments)] * 3)
 
 
 def stabilizer(plan):
@@ -70,6 +70,8 @@ def test_namespaces_nest_as_in_ros(own, whole):
         ({"controller": "pdi"}, "controller: 'pdi' is not one of"),
         ({"namespace": "my boat"}, "namespace: 'my boat' is not a ROS name"),
         ({"record": "."}, "never overwritten"),
+        ({"record": "true"}, "record: takes a folder"),
+        ({"record": "same", "black_box": "same"}, "cannot hold both"),
         ({"black_box": f"{__file__}/box"}, "cannot write the black box"),
         ({"black_box": "box", "black_box_mb": "0"}, "black_box_mb: 0 is outside"),
     ],
@@ -80,11 +82,35 @@ def test_a_bad_argument_is_refused(arguments, cause):
 
 
 def test_a_second_ship_does_not_inherit_the_first_ones_arguments():
-    first = included(namespace="anna", engage="true", vessel="workboat")
+    first = included(namespace="anna", engage="true", vessel="workboat", shadow="true")
     left = dict(first.configurations) | {GIVEN_KEY: given_so_far(first)}
     plan = launch_plans.onboard(included(left, namespace="bertha"))
     assert (stabilizer(plan).engage, stabilizer(plan).vessel) == (False, "naval")
-    assert len(plan.graph.parameters.warnings) == 2
+    assert stabilizer(plan).shadow, "a ship never goes live on a guess"
+    assert len(plan.graph.parameters.warnings) == 3
+    wrapped = replace(included(left, engage="true"), set_by_includes=(), declared={"engage"})
+    assert not stabilizer(launch_plans.onboard(wrapped)).engage
+
+
+def test_the_command_line_reaches_a_ship_that_starts_later():
+    first = replace(included(vessel="workboat"), command_line={"vessel"})
+    later = Scope(dict(first.configurations) | {GIVEN_KEY: given_so_far(first)})
+    assert stabilizer(launch_plans.onboard(later)).vessel == "workboat"
+
+
+def test_a_parents_own_names_do_no_harm():
+    parent = PUSHED | {"namespace": "boat1", "record": "false", "black_box": "true"}
+    parent["global_params"] = [("imu_frame", "imu_link"), ("imu_topic", "/camera/imu")]
+    graph = launch_plans.onboard(Scope(parent, declared=set(parent))).graph
+    assert graph.options.place.namespace == "/boat1"
+    assert (graph.options.record, graph.options.black_box) == (None, None)
+    assert "stack_adapter" not in graph.parameters.nodes
+
+
+def test_a_black_box_on_a_disk_that_is_not_mounted_stops_no_one_steering(tmp_path):
+    (box := tmp_path / "box").symlink_to(tmp_path / "usb/box")
+    (warning,) = launch_plans.onboard(included(black_box=box)).graph.parameters.warnings
+    assert "it will keep trying" in warning
 
 
 @pytest.mark.parametrize(("usage", "flags"), [(HUMBLE_USAGE, 0), (JAZZY_USAGE, 3)])
@@ -108,6 +134,7 @@ def test_the_recorder_follows_the_ship_with_the_flags_on_offer(monkeypatch, tmp_
         ({"namespace": "boat1"}, {}, "/replay"),
         (PUSHED, {}, "/boat1/replay"),
         ({"ros_remaps": [("actuators/command", "/real/command")]}, {}, "/replay"),
+        ({}, {"namespace": ""}, "/replay"),
         ({}, {"replay_namespace": "/"}, "/"),
         ({}, {"namespace": "boat1"}, "/boat1"),
     ],
@@ -121,8 +148,9 @@ def test_a_replay_reaches_a_ship_only_when_told_to(parent, given, namespace):
     assert all(target.startswith(f"{prefix}/") for target in targets)
 
 
-def test_a_namespace_that_a_parent_only_passes_on_does_not_move_a_replay():
-    scope = replace(included(bag="my-bag", namespace="boat1"), written_out={"bag"})
+@pytest.mark.parametrize("how", [{"written_out": {"bag"}}, {"declared": {"namespace"}}])
+def test_a_namespace_that_a_parent_only_passes_on_does_not_move_a_replay(how):
+    scope = replace(included(bag=".", namespace="boat1"), **how)
     graph = launch_plans.replay(scope).graph
     assert graph.options.place.namespace == "/replay"
     assert "give replay_namespace" in graph.parameters.warnings[0]

@@ -37,6 +37,9 @@ def read(tmp_path):
         (section("roll_stabilizer", "without_autopilot: hold"), "belongs to actuator_limiter"),
         (section("roll_stabiliser", "comfort: 0.5"), "roll_stabiliser|mean roll_stabilizer?"),
         (section("/**/limiter", "without_autopilot: hold"), "mean actuator_limiter?"),
+        (section("/**/stabiliser", "shadow: true"), "mean roll_stabilizer?"),
+        (section("ouc_roll_stabilizer", "shadow: true"), "mean /**?"),
+        (section("stack_adapter", "imu_topic: /imu/data"), "imu_topic|our own topics"),
         (section("/**", "comfort: 7"), "comfort|outside 0 to 1"),
         (section("/**", "shadow: maybe"), "shadow|true or false"),
         (section("/**", "controller: magic"), "controller|adaptive"),
@@ -66,6 +69,9 @@ def test_a_slip_is_refused_with_the_file_the_key_and_what_was_meant(read, conten
         section("roll_stabilizer", "use_sim_time: true, qos_overrides: {/odom: {depth: 1}}"),
         section("/**", "robot_name: anna, speed: 3, model: x500, com_port: /dev/ttyS0, alpha1: 2"),
         section("/**", "frame_id: base_link, rate: 50, frequency: 30.0, publish_tf: true"),
+        section("/**", "imu_frame: imu_link"),
+        section("/**", "imu_topic: /imu/data"),
+        section("/**", "joints: [a, b]"),
         section("ekf_node", "shadw: true, comfort: 7, frequency: 30.0"),
         section("/**/camera", "vessel: 12"),
         section("roll_estimator", "gain: 3"),
@@ -101,8 +107,24 @@ def test_what_was_chosen_wins_in_any_order(read, order):
 def test_a_section_that_misses_the_namespace_is_never_lost_in_silence(read):
     (warning,) = read(section("roll_stabilizer", "comfort: 0.5"), "/boat1").warnings
     assert "write /**/roll_stabilizer" in warning
-    with pytest.raises(InputError, match="shadow: true would be lost"):
-        read(section("/*", "shadow: true"), "/boat1")
+    for pattern in ("/*", "/boat1/**", "/fleet/boat_1/**"):
+        with pytest.raises(InputError, match="shadow: true would be lost"):
+            read(section(pattern, "shadow: true"), "/fleet/boat1")
+    assert read(section("/boat2/**", "shadow: true"), "/boat1").warnings
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        section("/**", "roll_stabilizer.shadow: true"),
+        section("/**", "shadow: {enabled: true}"),
+        section("/**", "shadow_only: true"),
+        section("/**", "ros__parameters: {shadow: true}"),
+        section("my_boat", "shadow: true"),
+    ],
+)
+def test_any_other_wish_for_shadow_mode_gets_a_warning(read, content):
+    assert "does not put us in shadow mode" in read(content).warnings[-1]
 
 
 def test_each_ship_of_a_fleet_reads_its_own(read):

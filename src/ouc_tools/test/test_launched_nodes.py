@@ -41,7 +41,7 @@ def launched(*plans):
 
 
 def included(parent, **arguments):
-    return Scope(parent | arguments, set(arguments), set(arguments))
+    return Scope(parent | arguments, *[set(arguments)] * 3)
 
 
 def in_shadow(imu_topic):

@@ -8,7 +8,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any, cast
 
-from ouc_common.errors import InputError
+from ouc_common.errors import InputError, naming
 from ouc_roll_stabilizer.bringup.graph import ADAPTER, SIMULATOR, Graph, Options
 from ouc_roll_stabilizer.bringup.parameter_file import Parameters
 from ouc_roll_stabilizer.recording.settings import BlackBoxSettings
@@ -18,8 +18,8 @@ from ouc_roll_stabilizer.stabilizer import Stabilizer
 from ouc_roll_stabilizer.stacks.settings import AdapterSettings
 from vessel_model import load_vessel
 
-# The disk's troubles, not the user's: they must not keep a ship from being steered.
-_DISK_FAULTS = (errno.ENOSPC, errno.EDQUOT, errno.EIO, errno.EROFS)
+# A disk that is failing, or is not mounted, must not keep a ship from being steered.
+_DISK_FAULTS = (errno.ENOSPC, errno.EDQUOT, errno.EIO, errno.EROFS, errno.EACCES, errno.EEXIST)
 
 
 def checked(graph: Graph) -> Graph:
@@ -31,7 +31,8 @@ def checked(graph: Graph) -> Graph:
     for node, own in parameters.nodes.items():
         own.verify_all(partial(parameters.where, node))
     if adapter := cast(AdapterSettings | None, parameters.nodes.get(ADAPTER)):
-        adapter.refuse_loops(lambda topic: place.topic(ADAPTER, topic))
+        with naming([w for (node, _), w in parameters.sources.items() if node == ADAPTER][-1]):
+            adapter.refuse_loops(partial(place.topic, ADAPTER))
     settings = cast(StabilizerSettings, parameters.nodes[STABILIZER])
     vessel = load_vessel(settings.vessel)
     try:
@@ -79,6 +80,8 @@ def _check_folders(options: Options) -> list[str]:
     if options.record:
         if os.path.lexists(options.record):
             raise InputError(f"{options.record}: exists already, and a bag is never overwritten")
+        if (box := options.black_box) and box.resolve().is_relative_to(options.record.resolve()):
+            raise InputError(f"{options.record}: cannot hold both a bag and the black box")
         if error := _try_writing(options.record):
             raise InputError(f"cannot write {options.record}: {error.strerror}")
     if options.black_box:

@@ -38,6 +38,8 @@ REPLAY_ARGUMENTS = _EVERYWHERE | {
     "replay_namespace": "Where to replay. Default: replay. Your ship's COMMANDS ITS ACTUATORS.",
     "namespace": "As replay_namespace, but only if written out for this file: never a parent's.",
 }
+_TRUE, _FALSE = ("true", "1"), ("false", "0")
+_FOLDERS = ("record", "black_box")
 GIVEN_KEY = "ouc_given_before"
 _OF_ROS = ("use_sim_time", "launch-prefix", "launch-prefix-filter", "log_level")
 
@@ -48,9 +50,14 @@ class Scope:
 
     configurations: Mapping[str, Any]
     given: Collection[str] = ()  # the arguments of this very include
-    written_out: Collection[str] = ()  # those of them that are plain text, not passed on
-    passed_down: Collection[str] = ()  # the arguments of the includes around it
+    written_out: Collection[str] = ()  # those of them that are plain text
+    # What it and the includes around it set. Passing on a value under its own name sets nothing.
+    set_by_includes: Collection[str] = ()
+    command_line: Collection[str] = ()
     declared: Collection[str] = ()  # by the launch files around it
+
+    def is_a_parents(self, name: str) -> bool:
+        return name in self.declared or name in self.command_line
 
 
 @dataclass
@@ -59,13 +66,13 @@ class Arguments:
     warnings: list[str] = field(default_factory=list)
 
     def flag(self, name: str) -> bool | None:
-        if (text := self.values[name].lower()) not in ("", "true", "false", "1", "0"):
+        if (text := self.values[name].lower()) not in ("", *_TRUE, *_FALSE):
             raise InputError(f"{name}: must be true or false, not {self.values[name]!r}")
-        return text in ("true", "1") if text else None
+        return text in _TRUE if text else None
 
 
 def read_arguments(scope: Scope, ours: Collection[str]) -> Arguments:
-    arguments = Arguments()
+    arguments, set_now = Arguments(), (*scope.set_by_includes, *scope.command_line)
     for name in scope.configurations:
         if name in ours or name in _OF_ROS:
             continue
@@ -74,30 +81,43 @@ def read_arguments(scope: Scope, ours: Collection[str]) -> Arguments:
             raise InputError(f"{name}: no such launch argument; did you mean {meant}?")
         if name in scope.given:
             arguments.warnings.append(f"{name}: is no argument of this launch file, and is ignored")
-        elif meant and name in scope.passed_down and name not in scope.declared:
+        elif meant and name in set_now and name not in scope.declared:
             arguments.warnings.append(f"{name}: is not read by us; did you mean {meant}?")
     before = json.loads(scope.configurations.get(GIVEN_KEY, "{}"))
     for name in ours:
         value = str(scope.configurations.get(name, "")).strip()
-        left, written_out = before.get(name, ("", False))
-        # `launch` leaves an include's arguments behind, where the next ship would find them.
-        if value and value == left and name not in (*scope.given, *scope.passed_down):
-            text = f"{name}:={value} was given to an earlier include"
-            if name not in scope.declared or (written_out and name == "engage"):
-                arguments.warnings.append(f"{text}, so it does not count for this one")
-                value = ""
-            elif written_out:
-                arguments.warnings.append(
-                    f"{text}, and has replaced the parent's own; put that include in a group"
-                )
+        if value and value == before.get(name) and name not in set_now:
+            value = _left_behind(scope, name, value, arguments.warnings)
+        if name in _FOLDERS and value.lower() in ("true", "false"):
+            value = _switch_for_folder(scope, name, value, arguments.warnings)
         arguments.values[name] = value
     return arguments
 
 
+def _left_behind(scope: Scope, name: str, value: str, warnings: list[str]) -> str:
+    """`launch` leaves an include's arguments where the next ship finds them. In doubt, that ship
+    is rather not engaged, and rather in shadow mode."""
+    is_safer = name == "shadow" and value.lower() in _TRUE
+    counts = is_safer or (name in scope.declared and name != "engage")
+    warnings.append(
+        f"{name}:={value} was left behind by an earlier include, and "
+        f"{'counts' if counts else 'does not count'} for this one; put each in a group"
+    )
+    return value if counts else ""
+
+
+def _switch_for_folder(scope: Scope, name: str, value: str, warnings: list[str]) -> str:
+    """A parent may well have a switch of that name for its own recorder."""
+    if value.lower() == "true":
+        text = f"{name}: takes a folder, not {value}"
+        if name in scope.given or name not in scope.declared:
+            raise InputError(text)
+        warnings.append(f"{text}, so we record nothing")
+    return ""
+
+
 def given_so_far(scope: Scope) -> str:
     """The value for GIVEN_KEY, from which the next include can tell what this one left behind."""
-    own = {
-        name: (str(scope.configurations.get(name, "")).strip(), name in scope.written_out)
-        for name in (*scope.given, *scope.passed_down)
-    }
+    names = set(scope.set_by_includes) - set(scope.command_line)
+    own = {name: str(scope.configurations.get(name, "")).strip() for name in names}
     return json.dumps(json.loads(scope.configurations.get(GIVEN_KEY, "{}")) | own)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from ouc_common.errors import InputError
+from ouc_common.errors import InputError, naming
 from ouc_common.files.text import is_number, parse_number
 from ouc_common.settings import Settings
 from ouc_roll_stabilizer.bringup import rosbag, voyages
@@ -21,10 +21,13 @@ from ouc_roll_stabilizer.bringup.launch_arguments import (
 from ouc_roll_stabilizer.bringup.place import Place, nested
 from ouc_roll_stabilizer.bringup.sections import NodeSection, read_sections
 from ouc_roll_stabilizer.recording.bag import read_manifest
+from ouc_roll_stabilizer.settings import OnboardSettings
+from ouc_roll_stabilizer.stacks.settings import AdapterSettings
 from ouc_roll_stabilizer.topics import INPUT_TOPICS
 
 # Where launch_ros keeps what a parent has pushed, remapped and set.
 NAMESPACE_KEY, REMAPS_KEY, PARAMETERS_KEY = "ros_namespace", "ros_remaps", "global_params"
+_ADAPTERS_OWN = AdapterSettings.declarations().keys() - OnboardSettings.declarations().keys()
 _TEXTS = ("vessel", "controller", "scenario")
 _FLAGS = {"shadow": "shadow", "engage": "engage", "autopilot": "own_autopilot", "fast": "lock_step"}
 
@@ -39,14 +42,14 @@ class Plan:
 
 def onboard(scope: Scope) -> Plan:
     arguments = read_arguments(scope, ONBOARD_ARGUMENTS)
-    options = _options(arguments, _place(scope, arguments.values["namespace"]))
+    options = _options(arguments, _ships_place(scope, arguments))
     graph = voyages.beside_ship(_sections(scope, arguments), _chosen(arguments), options)
     return _plan(graph, arguments)
 
 
 def sim(scope: Scope, simulator: Settings) -> Plan:
     arguments = read_arguments(scope, SIM_ARGUMENTS)
-    options = _options(arguments, _place(scope, arguments.values["namespace"]))
+    options = _options(arguments, _ships_place(scope, arguments))
     graph = voyages.simulated(_sections(scope, arguments), _chosen(arguments), options, simulator)
     return _plan(graph, arguments)
 
@@ -57,8 +60,9 @@ def replay(scope: Scope) -> Plan:
     if not values["bag"]:
         raise InputError("bag: name the bag to play")
     asked = values["replay_namespace"] or None
-    if asked is None and "namespace" in scope.written_out:
-        asked = values["namespace"]
+    # A parent that has a `namespace` of its own may have passed that on as text.
+    if not asked and "namespace" in scope.written_out and not scope.is_a_parents("namespace"):
+        asked = values["namespace"] or None
     inherited = _place(scope, "replay" if asked is None else asked)
     # A parent's remappings lead to its real ship, so they only name the bag's topics.
     place = Place(inherited.namespace)
@@ -69,7 +73,8 @@ def replay(scope: Scope) -> Plan:
         )
     options = _options(arguments, place)
     graph = voyages.replaying(_sections(scope, arguments), _chosen(arguments), options)
-    bag = Path(values["bag"]).expanduser()
+    if not (bag := Path(values["bag"]).expanduser()).exists():
+        arguments.warnings.append(f"bag: {bag} does not exist")
     recorded = Place(_nested("/", values["bag_namespace"], "bag_namespace"), inherited.remaps)
     names = recorded.topics() | read_manifest(bag).topics
     steered = "autopilot" in graph.parameters.nodes
@@ -89,16 +94,21 @@ def _plan(graph: Graph, arguments: Arguments) -> Plan:
 
 
 def _nested(outer: str, namespace: str, argument: str) -> str:
-    try:
+    with naming(argument):
         return nested(outer, namespace)
-    except InputError as error:
-        raise InputError(f"{argument}: {error}") from None
 
 
 def _place(scope: Scope, namespace: str) -> Place:
     remaps = tuple((old, new) for old, new in scope.configurations.get(REMAPS_KEY) or ())
     outer = scope.configurations.get(NAMESPACE_KEY) or dict(remaps[::-1]).get("__ns", "/")
     return Place(_nested(outer, namespace, "namespace"), remaps)
+
+
+def _ships_place(scope: Scope, arguments: Arguments) -> Place:
+    """Many a parent both declares `namespace` and pushes it, and means it once."""
+    pushed, namespace = _place(scope, ""), arguments.values["namespace"]
+    is_pushed = "namespace" not in scope.given and pushed.namespace.endswith(f"/{namespace}")
+    return pushed if is_pushed else _place(scope, namespace)
 
 
 def _options(arguments: Arguments, place: Place) -> Options:
@@ -138,6 +148,13 @@ def _sections(scope: Scope, arguments: Arguments) -> list[NodeSection]:
             sections.append(NodeSection("the parent's SetParameter", "/**", pairs))
         else:
             sections += read_sections(Path(each))
+    # Names such as `imu_topic` are common, and must not start the adapter from afar.
+    sections = [
+        replace(each, pairs=[pair for pair in each.pairs if pair[0] not in _ADAPTERS_OWN])
+        if each.is_for_any_node
+        else each
+        for each in sections
+    ]
     if path := arguments.values["params_file"]:
         sections += read_sections(Path(path).expanduser())
     return sections

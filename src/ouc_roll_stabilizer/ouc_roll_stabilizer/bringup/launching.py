@@ -20,7 +20,7 @@ from launch.actions import (
     Shutdown,
 )
 from launch.logging import get_logger
-from launch.substitutions import TextSubstitution
+from launch.substitutions import LaunchConfiguration, TextSubstitution
 from launch.utilities import normalize_to_list_of_substitutions, perform_substitutions
 from launch_ros.actions import Node
 
@@ -136,27 +136,40 @@ def _scope(context: LaunchContext, ours: LaunchDescription) -> Scope:
     def text(value: Any) -> str:
         return perform_substitutions(context, normalize_to_list_of_substitutions(value))
 
-    given, written_out, passed_down, declared = set(), set(), set(), set()
-    for entity in _entities_around():
-        if isinstance(entity, IncludeLaunchDescription):
-            pairs = {text(name): value for name, value in entity.launch_arguments}
-            if ours not in entity.get_sub_entities():
-                passed_down |= set(pairs)
-                continue
-            given = set(pairs)
-            for name, value in pairs.items():
-                parts = normalize_to_list_of_substitutions(value)
-                if all(isinstance(part, TextSubstitution) for part in parts):
-                    written_out.add(name)
-        elif isinstance(entity, LaunchDescription):
-            kinds = (DeclareLaunchArgument, SetLaunchConfiguration)
-            declared |= {text(each.name) for each in entity.entities if isinstance(each, kinds)}
-    return Scope(dict(context.launch_configurations), given, written_out, passed_down, declared)
+    def arguments_of(include: IncludeLaunchDescription) -> dict[str, list[Any]]:
+        pairs = include.launch_arguments
+        return {text(name): normalize_to_list_of_substitutions(value) for name, value in pairs}
+
+    def passes_on(name: str, parts: list[Any]) -> bool:
+        is_variable = len(parts) == 1 and isinstance(parts[0], LaunchConfiguration)
+        return is_variable and text(parts[0].variable_name) == name
+
+    around = list(_entities_around())
+    includes = [each for each in around if isinstance(each, IncludeLaunchDescription)]
+    own = arguments_of(includes[0]) if includes and ours in includes[0].get_sub_entities() else {}
+    # `ros2 launch` includes the file that it is given, with the command line's arguments.
+    command_line = arguments_of(includes.pop()) if len(includes) > 1 else {}
+    kinds = (DeclareLaunchArgument, SetLaunchConfiguration)
+    bodies = [each.entities for each in around if isinstance(each, LaunchDescription)]
+    bodies += [each.get_sub_entities() for each in around if isinstance(each, GroupAction)]
+    return Scope(
+        dict(context.launch_configurations),
+        given=set(own),
+        written_out={n for n, v in own.items() if all(isinstance(p, TextSubstitution) for p in v)},
+        set_by_includes={
+            name
+            for include in includes
+            for name, parts in arguments_of(include).items()
+            if not passes_on(name, parts)
+        },
+        command_line=set(command_line),
+        declared={text(each.name) for body in bodies for each in body if isinstance(each, kinds)},
+    )
 
 
 def _entities_around() -> Iterator[Any]:
     """The context cannot tell an argument from an inherited value, but `launch` visits its
-    entities by recursion, so the includes are on the stack. With none found, all is inherited."""
+    entities by recursion, so the includes are on the stack, innermost first."""
     frame = inspect.currentframe()
     while frame := frame and frame.f_back:
         if frame.f_code.co_name == "visit_all_entities_and_collect_futures":

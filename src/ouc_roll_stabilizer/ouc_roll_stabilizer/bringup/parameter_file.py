@@ -2,16 +2,17 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-from ouc_common.errors import InputError
+from ouc_common.errors import InputError, naming
 from ouc_common.files.document import Section
 from ouc_common.settings import Declaration, Settings
 from ouc_roll_stabilizer.bringup.place import Place
 from ouc_roll_stabilizer.bringup.sections import NodeSection
-from ouc_roll_stabilizer.bringup.slips import ROS_OWN_FLAGS, Slips, ship_named
-from ouc_roll_stabilizer.stacks.settings import NamesDeclaration
+from ouc_roll_stabilizer.bringup.slips import ROS_OWN_FLAGS, Slips
+from ouc_roll_stabilizer.stacks.settings import AdapterSettings, NamesDeclaration
 
 _MOST_LISTED = 5
 _FLAG = Declaration(False, "", None, (), False)
@@ -53,31 +54,49 @@ def read_parameters(
     nodes, ros_own, sources = {}, {}, dict[tuple[str, str], str]()
     for node, settings in defaults.items():
         known = settings.declarations() | dict.fromkeys(ROS_OWN_FLAGS, _FLAG)
-        values: dict[str, Any] = {}
         reaching = [section for section in sections if section.reaches(place.full_name(node))]
-        for section in reaching:
-            own = _values(section, known, warnings)
-            values |= own
-            sources |= {(node, name): section.where for name in own}
-        ros_own[node] = {name: values[name] for name in ROS_OWN_FLAGS if name in values}
+        is_adapter = isinstance(settings, AdapterSettings)
+        is_unasked = is_adapter and all(section.is_for_any_node for section in reaching)
+        values: dict[str, Any] = {}
         try:
-            nodes[node] = settings.updated(values)
+            for section in reaching:
+                own = _values(section, known, warnings)
+                values |= own
+                sources |= {(node, name): section.where for name in own}
+            with naming(f"{reaching[-1].source}: {node}" if reaching else node):
+                nodes[node] = whole = settings.updated(values)
+                if is_unasked and isinstance(whole, AdapterSettings):
+                    whole.refuse_loops(partial(place.topic, node))
         except InputError as error:
-            raise InputError(f"{reaching[-1].source}: {node}: {error}") from None
+            if not is_unasked:
+                raise
+            # Others have an `imu_frame` or `joints` too.
+            warnings.append(f"{error}. It is left to other nodes, and {node} does not start")
+            nodes[node] = settings
+        ros_own[node] = {name: values[name] for name in ROS_OWN_FLAGS if name in values}
     parameters = Parameters(nodes, ros_own, sources).updated(chosen)
     is_live = not any(getattr(own, "shadow", False) for own in parameters.nodes.values())
+    warnings += _lost(sections, slips, place, is_live and "shadow" not in chosen)
+    return parameters.warned(*warnings)
+
+
+def _lost(sections: Sequence[NodeSection], slips: Slips, place: Place, is_live: bool) -> list[str]:
+    """Warnings of what reaches no node. Shadow mode is the one thing that must not be lost."""
+    warnings = []
     for section in slips.strays(sections):
-        last = section.parts[-1]
+        anywhere = "/**" if section.is_for_any_node else f"/**/{section.parts[-1]}"
         text = (
             f"{section.where}: reaches no node in the namespace {place.namespace}; "
-            f"write {'/**' if '*' in last else f'/**/{last}'} for it to count in any"
+            f"write {anywhere} for it to count in any"
         )
-        ship = "/".join(ship_named(section)).lower()
-        seems_ours = ship in ("", place.namespace.strip("/").lower())
-        if is_live and seems_ours and "shadow" not in chosen and _asks_for_shadow(section):
+        if is_live and slips.seems_for_this_ship(section) and _asks_for_shadow(section):
             raise InputError(f"{text}. As it is, its shadow: true would be lost")
         warnings.append(text)
-    return parameters.warned(*warnings)
+    return warnings + [
+        f"{section.where}: {key}: does not put us in shadow mode; `shadow: true` under /** would"
+        for section in sections
+        for key in (slips.shadows(section) if is_live else ())
+    ]
 
 
 def _asks_for_shadow(section: NodeSection) -> bool:
@@ -91,17 +110,15 @@ def _values(
     for key, written in section.pairs:
         name = key.lower()
         # To ROS, a mapping under one of our names holds other parameters, such as `mode.kind`.
-        if name not in known or (isinstance(written, dict) and "*" in section.parts[-1]):
+        if name not in known or (isinstance(written, dict) and section.is_for_any_node):
             continue
         if written is None:
             warnings.append(f"{section.where}: {key}: has no value, and is passed over")
             continue
         alone = Section(Path(section.source), f"{section.pattern}: ", {name: written})
         typed = _typed(alone, name, known[name])
-        try:
+        with naming(section.where):
             value = known[name].checked(name, typed)
-        except InputError as error:
-            raise InputError(f"{section.where}: {error}") from None
         if values.get(name, value) != value:
             warnings.append(f"{section.where}: {key}: is given twice, and the last counts")
         values[name] = value

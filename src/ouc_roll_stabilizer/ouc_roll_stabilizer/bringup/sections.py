@@ -16,6 +16,7 @@ from ouc_common.files.document import Pairs, load_pairs
 from ouc_common.spelling import near_miss
 
 PARAMETERS_KEY = "ros__parameters"
+WILDCARDS = ("*", "**")
 _MOST_KEYS = 100_000  # aliases can make a small file hold any number
 
 
@@ -34,6 +35,10 @@ class NodeSection:
     @property
     def where(self) -> str:
         return f"{self.source}: {self.pattern}"
+
+    @property
+    def is_for_any_node(self) -> bool:
+        return self.parts[-1] in WILDCARDS
 
     def reaches(self, full_name: str) -> bool:
         """`*` is one level of the name and `**` any number. Only the node's case is free."""

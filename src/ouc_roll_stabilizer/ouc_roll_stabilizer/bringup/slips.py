@@ -1,16 +1,18 @@
 """Mistakes in a parameter file that ROS would pass over in silence."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
+from ouc_common.files.document import Pairs
 from ouc_common.settings import Declaration, Settings, misspelt_key
 from ouc_common.spelling import near_miss, words
 from ouc_roll_stabilizer.bringup.place import Place
-from ouc_roll_stabilizer.bringup.sections import NodeSection
+from ouc_roll_stabilizer.bringup.sections import WILDCARDS, NodeSection
 
 ROS_OWN_FLAGS = ("use_sim_time", "start_type_description_service")
 _ROS_OWN_GROUP = "qos_overrides"
-_WILDCARDS = ("*", "**")
+# The package and its executable for one process, which people take for nodes.
+_NO_NODES = ("ouc", "ouc_roll_stabilizer", "onboard_nodes")
 
 
 class Slips:
@@ -26,7 +28,7 @@ class Slips:
         if not reached:
             meant = self._meant_section(section)
             return [f"no such node; did you mean {meant}?"] if meant else []
-        shared = section.parts[-1] in _WILDCARDS
+        shared = section.is_for_any_node
         known = self._known if shared else self._nodes[reached[0]]
         causes = (
             (key, self._slip_among_others(key, value) if shared else self._slip(key, known))
@@ -48,11 +50,20 @@ class Slips:
         return [
             section
             for section in sections
-            if section.parts[-1].lower() in (*self._nodes, *_WILDCARDS)
+            if section.parts[-1].lower() in (*self._nodes, *WILDCARDS)
             and not self._reached(section)
             and any(key.lower() in self._known for key, _ in section.pairs)
             and not (is_of_a_fleet and ship_named(section))
         ]
+
+    def seems_for_this_ship(self, section: NodeSection) -> bool:
+        levels = self._place.namespace.split("/")[1:]
+        return all(near_miss(name, levels) for name in ship_named(section))
+
+    def shadows(self, section: NodeSection) -> list[str]:
+        """Whatever looks like a wish for shadow mode, wherever it stands."""
+        keys = _switched_on(section.pairs) if self.seems_for_this_ship(section) else ()
+        return [key for key in keys if "shadow" in key.lower()]
 
     def _reached(self, section: NodeSection) -> list[str]:
         return [node for node in self._nodes if section.reaches(self._place.absolute(node))]
@@ -76,9 +87,10 @@ class Slips:
         def holds(known: Mapping[str, Declaration]) -> list[bool]:
             return [k.lower() in known or bool(misspelt_key(k, v, known)) for k, v in section.pairs]
 
-        if "/" + "/".join(section.parts).strip("/") == self._place.namespace:
+        if name.lower() in _NO_NODES or section.reaches(self._place.namespace):
             everything = f"{self._place.namespace.rstrip('/')}/**"
-            return everything if any(holds(self._known)) else None
+            if not section.is_for_any_node and any(holds(self._known)):
+                return everything
         # A ship's name in front makes it that ship's matter.
         probe = NodeSection("", "/".join([*namespace, "node"]))
         if ship_named(probe) and not probe.reaches(self._place.absolute("node")):
@@ -86,7 +98,7 @@ class Slips:
         if name.lower() in self._nodes:
             return None
         for node, known in self._nodes.items():
-            is_part = set(words(name)) <= set(words(node)) and all(holds(known))
+            is_part = all(near_miss(w, words(node)) for w in words(name)) and all(holds(known))
             if words(name) and (is_part or (near_miss(name, [node]) and any(holds(known)))):
                 return node
         return None
@@ -94,7 +106,15 @@ class Slips:
 
 def ship_named(section: NodeSection) -> list[str]:
     """The levels of its namespace that are not wildcards."""
-    return [part for part in section.parts[:-1] if part not in _WILDCARDS]
+    return [part for part in section.parts[:-1] if part not in WILDCARDS]
+
+
+def _switched_on(pairs: Iterable[tuple[str, Any]], depth: int = 3) -> Iterator[str]:
+    for key, value in pairs:
+        if isinstance(value, dict | Pairs) and depth:
+            yield from (f"{key}.{inner}" for inner in _switched_on(dict(value).items(), depth - 1))
+        elif value is True or (isinstance(value, str) and value.lower() in ("true", "1", "y")):
+            yield key
 
 
 def _unknown(section: NodeSection, known: Mapping[str, Declaration]) -> Iterator[tuple[str, Any]]:

@@ -113,7 +113,9 @@ def _outcome(
     lines = [
         f"Replayed {len(result.stamps_ns)} commands and {result.designs} designs ({controller})."
     ]
-    if largest_deg is None:
+    if largest_deg is None and result.skipped_s:
+        lines.append("The bag is too short for its commands to be compared.")
+    elif largest_deg is None:
         lines.append("The bag holds no commands to compare with.")
     else:
         lines.append(f"The largest difference from the recorded commands is {largest_deg:.3g} deg.")

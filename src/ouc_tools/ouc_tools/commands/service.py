@@ -56,6 +56,8 @@ def execute(arguments: argparse.Namespace) -> shared.Outcome:
     user = arguments.user or pwd.getpwuid(os.getuid()).pw_name
     if not re.fullmatch(r"\w[\w.-]*", user, re.ASCII):
         raise InputError(f"--user: {user!r} is not a user's name")
+    if arguments.user and user not in (each.pw_name for each in pwd.getpwall()):
+        warn([f"--user: there is no user {user} here yet"])
     command = _command(arguments)
     # A vessel that the parameter file names is looked for from here, as `ouc run` would now.
     nodes = graph.parameters.nodes.values()
@@ -101,7 +103,7 @@ def _environment() -> list[str]:
     # The wheels set their own paths as Python starts.
     is_from_wheels = Path(sys.prefix, "share/ouc_tools").is_dir() and sys.prefix != sys.base_prefix
     return [
-        f"{name}={value}"
+        f"{name}={os.path.abspath(value) if os.path.isfile(value) else value}"
         for name, value in sorted(os.environ.items())
         if _OF_THE_GRAPH.fullmatch(name) or (name in _OF_A_WORKSPACE and not is_from_wheels)
     ]

@@ -40,6 +40,8 @@ def read_bag(path: Path, options: Options, channels: Collection[str]) -> Log:
     if bad:
         notes.append(f"bad messages (damaged, or with no orientation): {bad}")
     motion = tables.pop(imu)
+    if not len(motion) and not bad:
+        raise InputError(f"{path}: {imu} was silent throughout")
     if not len(motion):
         raise InputError(
             f"{path}: {imu} holds no valid orientation; if it is raw data, "

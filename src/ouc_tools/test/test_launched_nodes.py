@@ -106,7 +106,7 @@ def test_nodes_that_disagree_raise_an_error_and_move_no_fin(odd):
     with isolated_domain(), ExitStack() as stack:
         processes = [stack.enter_context(subprocess.Popen(each)) for each in commands]
         for each in processes:
-            stack.callback(each.terminate)
+            stack.callback(each.kill)
         ship, asked = stack.enter_context(outside_ship(Several(processes))), []
         ship.node.create_subscription(StabilizerCommand, "stabilizer/command", asked.append, 10)
         ship.run_until(lambda: sum(abs(each.fin_rad) > 1e-3 for each in asked) > 25, 60)

@@ -38,6 +38,7 @@ POLL_PERIOD_S = 0.01
 HEARTBEAT_PERIOD_S = 0.25
 # The first on which it has run here. Jazzy's raises on an async service before 7.1.11.
 _EVENTS_EXECUTOR_FROM = (9, 1, 2)
+_SHUT_DOWN_WITHIN_S = 10
 OK, WARN, ERROR = DiagnosticStatus.OK, DiagnosticStatus.WARN, DiagnosticStatus.ERROR
 
 
@@ -212,8 +213,11 @@ def run_nodes(*factories: Callable[[], SettingsNode[Any]]) -> int:
         # Python restores the default handlers as it exits, and a late signal would then kill it.
         for number in (signal.SIGINT, signal.SIGTERM):
             signal.signal(number, signal.SIG_IGN)
+        # Fast DDS 3.2 can deadlock if a peer leaves just as we do, and holds the GIL meanwhile.
+        signal.alarm(_SHUT_DOWN_WITHIN_S)
         executor.shutdown()
         for node in nodes:
             node.destroy_node()
         rclpy.try_shutdown()
+        signal.alarm(0)
     return 0

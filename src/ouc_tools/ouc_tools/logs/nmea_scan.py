@@ -19,7 +19,7 @@ from ouc_tools.logs.nmea_sentences import DEGREE, FIELDS, STATUS
 from ouc_tools.logs.nmea_stamps import stamps_s
 
 # Prefix, body, address, checksum and line end; or a line with no sentence.
-_LINE = re.compile(r'([^$\n]*+)(?:\$((PSXN,\d*+|\w*+)[^*$"\n]*+)(\*\w{0,2}+)?[^$\n]*+|)(\n?)', re.A)
+_LINE = re.compile(r'([^$\n]*)(?:\$((PSXN,\d*|\w*)[^*$"\n]*)(\*\w{0,2})?[^$\n]*|)(\n?)', re.A)
 _CHECKSUMS: dict[str | None, int] = {f"*{n:02{case}}": n for n in range(256) for case in "xX"}
 _ABSENT, _CUT, _WRONG = -1, -2, 256
 _CHECKSUMS |= {None: _ABSENT, "*": _CUT} | {

@@ -16,3 +16,8 @@ TOPICS = {
     "/diagnostics": "diagnostic_msgs/msg/DiagnosticArray",
 }
 INPUT_TOPICS, LATCHED_TOPIC = tuple(TOPICS)[:5], "stabilizer/design"
+
+
+def played_topics(own_autopilot: bool) -> list[str]:
+    """What a replay sends to live nodes. Our autopilot takes the place of the recorded one."""
+    return [topic for topic in INPUT_TOPICS if not (own_autopilot and topic == "autopilot/command")]

@@ -23,7 +23,7 @@ from ouc_roll_stabilizer.bringup.sections import NodeSection, read_sections
 from ouc_roll_stabilizer.recording.bag import read_manifest
 from ouc_roll_stabilizer.settings import OnboardSettings
 from ouc_roll_stabilizer.stacks.settings import AdapterSettings
-from ouc_roll_stabilizer.topics import INPUT_TOPICS
+from ouc_roll_stabilizer.topics import played_topics
 
 # Where launch_ros keeps what a parent has pushed, remapped and set.
 NAMESPACE_KEY, REMAPS_KEY, PARAMETERS_KEY = "ros_namespace", "ros_remaps", "global_params"
@@ -59,14 +59,14 @@ def replay(scope: Scope) -> Plan:
     values = arguments.values
     if not values["bag"]:
         raise InputError("bag: name the bag to play")
-    asked = values["replay_namespace"] or None
+    asked = values["replay_namespace"]
     # A parent that has a `namespace` of its own may have passed that on as text.
     if not asked and "namespace" in scope.written_out and not scope.is_a_parents("namespace"):
-        asked = values["namespace"] or None
-    inherited = _place(scope, "replay" if asked is None else asked)
+        asked = values["namespace"]
+    inherited = _place(scope, asked or "replay")
     # A parent's remappings lead to its real ship, so they only name the bag's topics.
     place = Place(inherited.namespace)
-    if inherited.remaps or (asked is None and values["namespace"]):
+    if inherited.remaps or (not asked and values["namespace"]):
         arguments.warnings.append(
             f"the replay stays under {place.namespace}: it takes neither `namespace` nor "
             "remappings from a parent. To move it, give replay_namespace"
@@ -77,8 +77,7 @@ def replay(scope: Scope) -> Plan:
         arguments.warnings.append(f"bag: {bag} does not exist")
     recorded = Place(_nested("/", values["bag_namespace"], "bag_namespace"), inherited.remaps)
     names = recorded.topics() | read_manifest(bag).topics
-    steered = "autopilot" in graph.parameters.nodes
-    played = [topic for topic in INPUT_TOPICS if not (steered and topic == "autopilot/command")]
+    played = played_topics("autopilot" in graph.parameters.nodes)
     player = rosbag.play_command(bag, {names[topic]: place.absolute(topic) for topic in played})
     return replace(_plan(graph, arguments), player=player)
 

@@ -50,7 +50,7 @@ def simulated(
     defaults = onboard_defaults() | {SIMULATOR: simulator}
     parameters = read_parameters(sections, defaults, options.place, chosen)
     parameters = parameters.updated({"engage": True, "own_autopilot": True})
-    return checked(Graph(without(parameters, ADAPTER), options))
+    return checked(Graph(_without_adapter(parameters), options))
 
 
 def replaying(sections: Sequence[NodeSection], chosen: Chosen, options: Options) -> Graph:
@@ -58,10 +58,9 @@ def replaying(sections: Sequence[NodeSection], chosen: Chosen, options: Options)
     return checked(Graph(parameters.updated(IN_REPLAY), options))
 
 
-def without(parameters: Parameters, *nodes: str) -> Parameters:
-    return replace(
-        parameters, nodes={n: own for n, own in parameters.nodes.items() if n not in nodes}
-    )
+def _without_adapter(parameters: Parameters) -> Parameters:
+    nodes = {node: own for node, own in parameters.nodes.items() if node != ADAPTER}
+    return replace(parameters, nodes=nodes)
 
 
 def _read_steered(
@@ -80,4 +79,4 @@ def _read_steered(
         parameters = parameters.updated({"own_autopilot": False})
     if cast(StabilizerSettings, parameters.nodes["roll_stabilizer"]).own_autopilot:
         parameters = read_parameters(sections, defaults, options.place, given)
-    return parameters if adapter else without(parameters, ADAPTER)
+    return parameters if adapter else _without_adapter(parameters)

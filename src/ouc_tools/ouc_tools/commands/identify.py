@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ouc_common.errors import InputError
+from ouc_common.errors import InputError, naming
 from ouc_tools.commands.output import refuse_overwrite, writable_path, write_text
 from ouc_tools.commands.shared import Outcome, bounded, text_table
 from ouc_tools.identify import findings, matrices, particulars
@@ -61,11 +61,9 @@ def execute(arguments: argparse.Namespace) -> Outcome:
         for channel in {name, f"{name}_command"} & log.channels.keys():
             log.channels[channel] *= -1 if vars(arguments)[f"invert_{name}"] else 1
     warnings = list(log.notes)
-    try:
+    with naming(str(log.path)):
         fit = identify(signals_of(log, arguments.from_s, arguments.to_s), arguments.forced_rudder)
         logged_mps = None if arguments.speed_mps else _logged_speed(log, arguments, warnings)
-    except InputError as error:
-        raise InputError(f"{log.path}: {error}") from None
     text, speed_mps = _file(arguments, fit, start, logged_mps, warnings)
     warnings += loaded(text).warnings
     write_text(arguments.out, [text])

@@ -12,7 +12,7 @@ from ouc_common.errors import InputError
 from ouc_roll_stabilizer.bringup.graph import Options
 from ouc_roll_stabilizer.bringup.place import Place
 from ouc_roll_stabilizer.bringup.voyages import IN_REPLAY
-from ouc_roll_stabilizer.topics import INPUT_TOPICS
+from ouc_roll_stabilizer.topics import played_topics
 from ouc_tools.bags.recording import TOPIC_FLAGS, Recording, load_recording
 from ouc_tools.bags.replay import ExactReplay, Replayed
 from ouc_tools.bags.what_if import replay_open_loop
@@ -94,7 +94,7 @@ def _publish(
     from ouc_tools.nodes.player import Player
 
     steered = configuration.roll_stabilizer.own_autopilot
-    topics = [topic for topic in INPUT_TOPICS if not (steered and topic == "autopilot/command")]
+    topics = played_topics(steered)
     configuration = configuration.updated(IN_REPLAY | {"shadow": False})
     with (
         contextlib.nullcontext() if arguments.external else isolated_domain(),

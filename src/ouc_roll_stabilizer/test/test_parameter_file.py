@@ -8,6 +8,7 @@ from ouc_roll_stabilizer.bringup import voyages
 from ouc_roll_stabilizer.bringup.graph import Options
 from ouc_roll_stabilizer.bringup.place import Place
 from ouc_roll_stabilizer.bringup.sections import read_sections
+from vessel_model.vessel_file import SHIPPED_VESSELS
 
 
 def section(pattern, keys):
@@ -133,6 +134,11 @@ def test_each_ship_of_a_fleet_reads_its_own(read):
     assert {(own.shadow, own.vessel) for own in anna.nodes.values()} == {(True, "naval")}
     assert {(own.shadow, own.vessel) for own in bertha.nodes.values()} == {(False, "workboat")}
     assert not anna.warnings + bertha.warnings
+
+
+def test_two_copies_of_a_vessel_file_agree(read, tmp_path):
+    (copy := tmp_path / "copy.yaml").write_text((SHIPPED_VESSELS / "naval.yaml").read_text())
+    assert not read(section("actuator_limiter", f"vessel: {copy}")).warnings
 
 
 def test_only_the_argument_engages(read):

@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any, cast
+from typing import cast
 
 from ouc_common.errors import InputError, naming
 from ouc_roll_stabilizer.bringup.graph import ADAPTER, SIMULATOR, Graph, Options
@@ -40,7 +40,8 @@ def checked(graph: Graph) -> Graph:
     except InputError as error:
         source = parameters.sources.get((STABILIZER, str(error).partition(":")[0]))
         raise InputError(": ".join(filter(None, [source, str(error)]))) from None
-    warnings = [*vessel.warnings, *_compare_nodes(parameters), *_check_folders(graph.options)]
+    warnings = [*vessel.warnings, *_compare_nodes(parameters, vessel.fingerprint)]
+    warnings += _check_folders(graph.options)
     warnings += [
         f"{where}: {name}: is ignored, since each launch makes a new one"
         for (_, name), where in parameters.sources.items()
@@ -49,10 +50,12 @@ def checked(graph: Graph) -> Graph:
     return replace(graph, parameters=parameters.warned(*warnings).updated({"state_folder": ""}))
 
 
-def _compare_nodes(parameters: Parameters) -> list[str]:
-    def meaning(node: str, name: str) -> Any:
-        value = getattr(parameters.nodes[node], name)
-        return load_vessel(value).fingerprint if name == "vessel" else value
+def _compare_nodes(parameters: Parameters, fingerprint: str) -> list[str]:
+    """`fingerprint` is that of the stabilizer's vessel."""
+
+    def agrees(node: str, name: str) -> bool:
+        own, theirs = (getattr(parameters.nodes[each], name) for each in (node, STABILIZER))
+        return own == theirs or (name == "vessel" and load_vessel(own).fingerprint == fingerprint)
 
     def shown(node: str, name: str) -> str:
         value = getattr(parameters.nodes[node], name)
@@ -63,7 +66,7 @@ def _compare_nodes(parameters: Parameters) -> list[str]:
         for node in parameters.nodes:
             # A simulated ship may well differ from the controllers' idea of it.
             is_free = (node, name) == (SIMULATOR, "vessel")
-            if is_free or meaning(node, name) == meaning(STABILIZER, name):
+            if is_free or agrees(node, name):
                 continue
             given = node if (node, name) in parameters.sources else STABILIZER
             text = (

@@ -4,6 +4,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from ouc_roll_stabilizer.bringup import voyages
+from ouc_roll_stabilizer.bringup.graph import Options
+from ouc_roll_stabilizer.bringup.place import Place
+from ouc_roll_stabilizer.bringup.sections import read_sections
 from ouc_roll_stabilizer.controllers import paper
 from ouc_roll_stabilizer.settings import StabilizerSettings
 from ouc_roll_stabilizer.synthesis import StateSpace
@@ -62,6 +66,8 @@ def test_a_parameter_file_reaches_its_nodes_and_flags_win(tmp_path):
     loaded = load_configuration(path, {"controller": "none"})
     assert (loaded.autopilot.turn_rate_degps, loaded.roll_stabilizer.turn_rate_degps) == (2, 2)
     assert (loaded.roll_stabilizer.alpha, loaded.roll_stabilizer.controller) == (7, "none")
+    other = voyages.beside_ship(read_sections(path), {}, Options(Place("/other")))
+    assert other.parameters.nodes["roll_stabilizer"].alpha == 9
 
 
 def test_generated_files_are_current():

@@ -47,6 +47,7 @@ def test_two_ships_under_two_namespaces_do_not_touch(tmp_path):
             ship.wait(
                 lambda ship=ship: all(s.get_publisher_count() for s in ship.node.subscriptions)
             )
+        assert len({status.name for ship in ships for status in ship.health.values()}) == 8
         assert anna.enable(True).success
         first_ns = [ship.stamp_ns for ship in ships]
         for _ in range(150):

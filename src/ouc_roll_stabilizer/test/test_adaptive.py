@@ -9,15 +9,15 @@ from ouc_roll_stabilizer.controllers.adaptive import check, designer, structure
 from ouc_roll_stabilizer.controllers.adaptive.loop_model import loop_model
 from ouc_roll_stabilizer.controllers.law import Request
 from ouc_roll_stabilizer.controllers.observer import hull_model
-from ouc_roll_stabilizer.design_record import context_json, with_context
-from ouc_roll_stabilizer.sea_state import SEA_GRID, Sea
-from ouc_roll_stabilizer.sensitivity import (
+from ouc_roll_stabilizer.controllers.sensitivity import (
     hull_response,
     roll_sensitivity,
     sampled_response,
     servo_response,
 )
 from ouc_roll_stabilizer.settings import StabilizerSettings
+from ouc_roll_stabilizer.stabilizer.observers.sea_state import SEA_GRID, Sea
+from ouc_roll_stabilizer.stabilizer.redesign.record import context_json, with_context
 from ouc_roll_stabilizer.synthesis.state_space import StateSpace, discretise
 
 PERIOD_S = 0.02

@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from ouc_roll_stabilizer.limiter import Limiter
-from ouc_roll_stabilizer.safety.last_guard import LastGuard
+from ouc_roll_stabilizer.limiter.last_guard import LastGuard
+from ouc_roll_stabilizer.limiter.limiter import Limiter
 from ouc_roll_stabilizer.settings import LimiterSettings
 
 ANGLES = st.floats() | st.floats(-1, 1)

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from ouc_common.signals import FIN, RUDDER
-from ouc_roll_stabilizer.limiter import Limiter
+from ouc_roll_stabilizer.limiter.limiter import Limiter
 from ouc_roll_stabilizer.settings import LimiterSettings
 
 STEP_S = 0.02

@@ -1,4 +1,4 @@
-from ouc_roll_stabilizer.pairing import ABSENT, TIMED_OUT, USED, Pairing, Topic
+from ouc_roll_stabilizer.blocks.pairing import ABSENT, TIMED_OUT, USED, Pairing, Topic
 
 
 def in_step(**options):

@@ -7,12 +7,12 @@ import numpy as np
 
 from ouc_common.kernels import compile_kernels
 from ouc_common.signals import Array
-from ouc_roll_stabilizer.autopilot import Autopilot
+from ouc_roll_stabilizer.autopilot.autopilot import Autopilot
 from ouc_roll_stabilizer.controllers.law import Design
-from ouc_roll_stabilizer.limiter import Limiter
+from ouc_roll_stabilizer.limiter.limiter import Limiter
 from ouc_roll_stabilizer.settings import StabilizerSettings
-from ouc_roll_stabilizer.stabilizer import Stabilizer
-from ouc_roll_stabilizer.stabilizer_inputs import Inputs
+from ouc_roll_stabilizer.stabilizer.inputs import Inputs
+from ouc_roll_stabilizer.stabilizer.stabilizer import Stabilizer
 from ouc_tools.configuration import Configuration
 from ouc_tools.live.design_event import DesignEvent
 from ouc_tools.retuner import Retuner

@@ -8,11 +8,11 @@ import numpy as np
 from ouc_common.axes import Motion
 from ouc_common.kernels import compile_kernels
 from ouc_common.signals import Array
-from ouc_roll_stabilizer.autopilot import GuardedAutopilot
-from ouc_roll_stabilizer.safety.last_guard import LastGuard
-from ouc_roll_stabilizer.safety.modes import Status
-from ouc_roll_stabilizer.stabilizer import Stabilizer
-from ouc_roll_stabilizer.stabilizer_inputs import StabilizerTopics
+from ouc_roll_stabilizer.autopilot.autopilot import GuardedAutopilot
+from ouc_roll_stabilizer.blocks.modes import Status
+from ouc_roll_stabilizer.limiter.last_guard import LastGuard
+from ouc_roll_stabilizer.stabilizer.inputs import StabilizerTopics
+from ouc_roll_stabilizer.stabilizer.stabilizer import Stabilizer
 from ouc_tools.configuration import Configuration
 from ouc_tools.live.design_event import DesignEvent
 from ouc_tools.retuner import Retuner

@@ -8,7 +8,7 @@ from ouc_roll_stabilizer import controllers
 from ouc_roll_stabilizer.estimator.frequency_estimator import Estimate, FrequencyEstimator
 from ouc_roll_stabilizer.estimator.retune import RetunePolicy
 from ouc_roll_stabilizer.settings import EstimatorSettings
-from ouc_roll_stabilizer.stabilizer import Outputs, Stabilizer
+from ouc_roll_stabilizer.stabilizer.stabilizer import Outputs, Stabilizer
 from vessel_model import Vessel
 
 

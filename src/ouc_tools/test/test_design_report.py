@@ -6,7 +6,7 @@ import pytest
 
 from ouc_roll_stabilizer import controllers
 from ouc_roll_stabilizer.controllers.law import Request
-from ouc_roll_stabilizer.sensitivity import roll_sensitivity
+from ouc_roll_stabilizer.controllers.sensitivity import roll_sensitivity
 from ouc_roll_stabilizer.settings import StabilizerSettings
 from ouc_tools.cli import main
 from ouc_tools.design.linear_loop import LinearLoop

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.stats import gmean
 
-from ouc_roll_stabilizer.sensitivity import MAX_SENSITIVITY
+from ouc_roll_stabilizer.controllers.sensitivity import MAX_SENSITIVITY
 from ouc_roll_stabilizer.settings import StabilizerSettings
 from ouc_tools.bench import tune
 from ouc_tools.bench.conditions import HELD_OUT, TUNING

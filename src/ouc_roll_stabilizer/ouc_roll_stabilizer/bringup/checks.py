@@ -9,12 +9,12 @@ from pathlib import Path
 from typing import cast
 
 from ouc_common.errors import InputError, naming
+from ouc_roll_stabilizer.blocks.agreement import LIMITER, STABILIZER
 from ouc_roll_stabilizer.bringup.graph import ADAPTER, SIMULATOR, Graph, Options
 from ouc_roll_stabilizer.bringup.parameter_file import Parameters
 from ouc_roll_stabilizer.recording.settings import BlackBoxSettings
-from ouc_roll_stabilizer.safety.agreement import LIMITER, STABILIZER
 from ouc_roll_stabilizer.settings import StabilizerSettings
-from ouc_roll_stabilizer.stabilizer import Stabilizer
+from ouc_roll_stabilizer.stabilizer.stabilizer import Stabilizer
 from ouc_roll_stabilizer.stacks.settings import AdapterSettings
 from vessel_model import load_vessel
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ouc_roll_stabilizer.sea_state import Sea
 from ouc_roll_stabilizer.settings import StabilizerSettings
+from ouc_roll_stabilizer.stabilizer.observers.sea_state import Sea
 from ouc_roll_stabilizer.synthesis.state_space import StateSpace, gain
 from vessel_model import Vessel
 

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ouc_common.signals import Array
-from ouc_roll_stabilizer.estimator.history import History
+from ouc_roll_stabilizer.blocks.history import History
+from ouc_roll_stabilizer.blocks.recent_average import RecentAverage
+from ouc_roll_stabilizer.blocks.sample_clock import SampleClock
 from ouc_roll_stabilizer.estimator.peaks import Peak, find_humps, find_lines
-from ouc_roll_stabilizer.estimator.recent_average import RecentAverage
-from ouc_roll_stabilizer.sample_clock import SampleClock
 
 _CELLS_PER_PERIOD = 16
 _WINDOW_PERIODS = 11

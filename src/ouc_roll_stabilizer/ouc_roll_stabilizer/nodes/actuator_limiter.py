@@ -10,11 +10,11 @@ from sensor_msgs.msg import JointState
 from ouc_common.nodes.base import Health, SettingsNode, publisher_count, run_nodes
 from ouc_common.nodes.messages import FROM_ANYONE, RELIABLE, joint_message, time_message
 from ouc_common.readers import nanoseconds, read_joints
-from ouc_roll_stabilizer import readers
-from ouc_roll_stabilizer.memory import Memory
+from ouc_roll_stabilizer.blocks import readers
+from ouc_roll_stabilizer.blocks.agreement import LIMITER, Agreement
+from ouc_roll_stabilizer.limiter.last_guard import REFUSED, Command, LastGuard
 from ouc_roll_stabilizer.nodes import inputs
-from ouc_roll_stabilizer.safety.agreement import LIMITER, Agreement
-from ouc_roll_stabilizer.safety.last_guard import REFUSED, Command, LastGuard
+from ouc_roll_stabilizer.nodes.memory import Memory
 from ouc_roll_stabilizer.settings import LimiterSettings
 from vessel_model import load_vessel
 

@@ -10,12 +10,12 @@ from sensor_msgs.msg import JointState
 from ouc_common.axes import Motion
 from ouc_common.nodes.base import Health, SettingsNode, run_nodes
 from ouc_common.nodes.messages import RELIABLE, joint_message, time_message
-from ouc_roll_stabilizer import readers
-from ouc_roll_stabilizer.autopilot import GuardedAutopilot
-from ouc_roll_stabilizer.memory import Memory
+from ouc_roll_stabilizer.autopilot.autopilot import GuardedAutopilot
+from ouc_roll_stabilizer.blocks import readers
+from ouc_roll_stabilizer.blocks.modes import status_of
+from ouc_roll_stabilizer.blocks.pairing import Topic
 from ouc_roll_stabilizer.nodes import inputs
-from ouc_roll_stabilizer.pairing import Topic
-from ouc_roll_stabilizer.safety.modes import status_of
+from ouc_roll_stabilizer.nodes.memory import Memory
 from ouc_roll_stabilizer.settings import AutopilotSettings
 from vessel_model import load_vessel
 

@@ -14,11 +14,11 @@ from ouc_common.errors import InputError
 from ouc_common.nodes.base import SettingsNode
 from ouc_common.nodes.messages import LATCHED, time_message
 from ouc_roll_stabilizer.controllers.law import Request
-from ouc_roll_stabilizer.design_record import context_json, parameters_json
-from ouc_roll_stabilizer.memory import Memory
+from ouc_roll_stabilizer.nodes.memory import Memory
 from ouc_roll_stabilizer.nodes.synthesiser import Result, Synthesiser, attempt
 from ouc_roll_stabilizer.settings import StabilizerSettings
-from ouc_roll_stabilizer.stabilizer import Stabilizer
+from ouc_roll_stabilizer.stabilizer.redesign.record import context_json, parameters_json
+from ouc_roll_stabilizer.stabilizer.stabilizer import Stabilizer
 from vessel_model import load_vessel
 
 

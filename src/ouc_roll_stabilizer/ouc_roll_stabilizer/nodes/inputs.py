@@ -15,11 +15,11 @@ from ouc_common.axes import Motion
 from ouc_common.nodes.base import ERROR, OK, WARN, Health
 from ouc_common.nodes.messages import FROM_ANYONE
 from ouc_common.readers import nanoseconds, read_motion
-from ouc_roll_stabilizer.heading import HeadingReference
-from ouc_roll_stabilizer.memory import Memory
-from ouc_roll_stabilizer.pairing import Topic, Use
-from ouc_roll_stabilizer.safety.agreement import Agreement
-from ouc_roll_stabilizer.safety.modes import FAULT, Status
+from ouc_roll_stabilizer.blocks.agreement import Agreement
+from ouc_roll_stabilizer.blocks.heading import HeadingReference
+from ouc_roll_stabilizer.blocks.modes import FAULT, Status
+from ouc_roll_stabilizer.blocks.pairing import Topic, Use
+from ouc_roll_stabilizer.nodes.memory import Memory
 
 SETPOINT_KEY = "heading_setpoint_deg"
 

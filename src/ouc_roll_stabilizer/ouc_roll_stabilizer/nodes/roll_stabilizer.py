@@ -14,13 +14,13 @@ from ouc_common.nodes.base import Health, run_nodes
 from ouc_common.nodes.messages import RELIABLE, time_message
 from ouc_common.readers import read_joints
 from ouc_common.signals import Array
-from ouc_roll_stabilizer import readers
+from ouc_roll_stabilizer.blocks import readers
+from ouc_roll_stabilizer.blocks.agreement import STABILIZER, Agreement
+from ouc_roll_stabilizer.blocks.modes import FAULT, Status
+from ouc_roll_stabilizer.blocks.pairing import Sample, Use
 from ouc_roll_stabilizer.nodes import inputs
 from ouc_roll_stabilizer.nodes.designing_node import DesigningNode
-from ouc_roll_stabilizer.pairing import Sample, Use
-from ouc_roll_stabilizer.safety.agreement import STABILIZER, Agreement
-from ouc_roll_stabilizer.safety.modes import FAULT, Status
-from ouc_roll_stabilizer.stabilizer_inputs import StabilizerTopics
+from ouc_roll_stabilizer.stabilizer.inputs import StabilizerTopics
 
 
 class StabilizerNode(DesigningNode):

@@ -14,8 +14,8 @@ import numpy as np
 from ouc_common.errors import InputError
 from ouc_common.readers import nanoseconds, read_joints, read_motion
 from ouc_common.signals import Array
-from ouc_roll_stabilizer import readers
-from ouc_roll_stabilizer.pairing import ABSENT, TIMED_OUT, USED, Use
+from ouc_roll_stabilizer.blocks import readers
+from ouc_roll_stabilizer.blocks.pairing import ABSENT, TIMED_OUT, USED, Use
 from ouc_roll_stabilizer.recording.bag import PARAMETERS_FILE, VESSEL_FILE
 from ouc_roll_stabilizer.topics import TOPICS
 from ouc_tools.bags.reader import Bag

@@ -13,14 +13,15 @@ from ouc_common.errors import InputError
 from ouc_common.kernels import compile_kernels
 from ouc_common.readers import nanoseconds
 from ouc_common.signals import HEADING, Array, wrap
-from ouc_roll_stabilizer import controllers, readers
+from ouc_roll_stabilizer import controllers
+from ouc_roll_stabilizer.blocks import readers
+from ouc_roll_stabilizer.blocks.pairing import USED, Use
 from ouc_roll_stabilizer.controllers.law import Request
-from ouc_roll_stabilizer.design_record import with_context
-from ouc_roll_stabilizer.limiter import Limiter
-from ouc_roll_stabilizer.pairing import USED, Use
-from ouc_roll_stabilizer.safety.last_guard import IMU, limit
-from ouc_roll_stabilizer.stabilizer import TRIAL_REASON, Stabilizer
-from ouc_roll_stabilizer.stabilizer_inputs import StabilizerTopics
+from ouc_roll_stabilizer.limiter.last_guard import IMU, limit
+from ouc_roll_stabilizer.limiter.limiter import Limiter
+from ouc_roll_stabilizer.stabilizer.inputs import StabilizerTopics
+from ouc_roll_stabilizer.stabilizer.redesign.record import with_context
+from ouc_roll_stabilizer.stabilizer.stabilizer import TRIAL_REASON, Stabilizer
 from ouc_tools.bags.recording import Entry, Recording, Stream
 from ouc_tools.configuration import Configuration
 from vessel_model import Vessel

@@ -5,12 +5,12 @@ from collections.abc import Callable
 import numpy as np
 
 from ouc_common.kernels import compile_kernels
-from ouc_roll_stabilizer.limiter import Limiter
-from ouc_roll_stabilizer.pairing import ABSENT, USED, Use
-from ouc_roll_stabilizer.safety.last_guard import IMU, limit
-from ouc_roll_stabilizer.sample_clock import SampleClock
-from ouc_roll_stabilizer.stabilizer import Stabilizer
-from ouc_roll_stabilizer.stabilizer_inputs import StabilizerTopics
+from ouc_roll_stabilizer.blocks.pairing import ABSENT, USED, Use
+from ouc_roll_stabilizer.blocks.sample_clock import SampleClock
+from ouc_roll_stabilizer.limiter.last_guard import IMU, limit
+from ouc_roll_stabilizer.limiter.limiter import Limiter
+from ouc_roll_stabilizer.stabilizer.inputs import StabilizerTopics
+from ouc_roll_stabilizer.stabilizer.stabilizer import Stabilizer
 from ouc_tools.bags.recording import Recording
 from ouc_tools.bags.replay import Replayed, recorded_commands
 from ouc_tools.configuration import Configuration

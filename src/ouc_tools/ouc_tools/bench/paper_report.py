@@ -4,9 +4,9 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from ouc_common.signals import FIN, ROLL, RUDDER, Array
+from ouc_roll_stabilizer.blocks.sample_clock import NOMINAL_PERIOD_S
 from ouc_roll_stabilizer.controllers import paper
 from ouc_roll_stabilizer.controllers.law import Request
-from ouc_roll_stabilizer.sample_clock import NOMINAL_PERIOD_S
 from ouc_tools.bench import paper_tables
 from ouc_tools.bench.paper_cases import (
     CASES,

@@ -13,9 +13,9 @@ from cmaes import CMA
 from ouc_common.errors import RunError
 from ouc_common.signals import Array
 from ouc_roll_stabilizer import controllers
+from ouc_roll_stabilizer.blocks.sample_clock import NOMINAL_PERIOD_S
 from ouc_roll_stabilizer.controllers.law import Request
-from ouc_roll_stabilizer.sample_clock import NOMINAL_PERIOD_S
-from ouc_roll_stabilizer.sensitivity import MAX_SENSITIVITY, roll_sensitivity
+from ouc_roll_stabilizer.controllers.sensitivity import MAX_SENSITIVITY, roll_sensitivity
 from ouc_roll_stabilizer.settings import StabilizerSettings
 from ouc_tools.bench.conditions import HELD_OUT, TUNING, Condition
 from ouc_tools.commands import shared

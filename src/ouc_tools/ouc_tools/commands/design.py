@@ -8,10 +8,10 @@ import numpy as np
 
 from ouc_common.errors import InputError
 from ouc_roll_stabilizer import controllers
+from ouc_roll_stabilizer.blocks.sample_clock import NOMINAL_PERIOD_S
 from ouc_roll_stabilizer.controllers import paper
 from ouc_roll_stabilizer.controllers.law import Design, Request
-from ouc_roll_stabilizer.sample_clock import NOMINAL_PERIOD_S
-from ouc_roll_stabilizer.sensitivity import roll_sensitivity
+from ouc_roll_stabilizer.controllers.sensitivity import roll_sensitivity
 from ouc_tools.commands import shared
 from ouc_tools.commands.offline import configuration_from
 from ouc_tools.design.variations import far_from_resonance

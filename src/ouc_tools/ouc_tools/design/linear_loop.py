@@ -10,7 +10,7 @@ import numpy as np
 from ouc_common.signals import HEADING, ROLL, Array
 from ouc_roll_stabilizer.controllers.law import Design
 from ouc_roll_stabilizer.controllers.paper import roll_problem
-from ouc_roll_stabilizer.sensitivity import frequency_grid
+from ouc_roll_stabilizer.controllers.sensitivity import frequency_grid
 from ouc_roll_stabilizer.synthesis.state_space import StateSpace, discretise, series
 from vessel_model import Vessel
 from vessel_model.vessel import WITHOUT_HEADING

@@ -9,7 +9,7 @@ from ouc_common.errors import InputError
 from ouc_common.signals import Array
 from ouc_roll_stabilizer import controllers
 from ouc_roll_stabilizer.controllers.law import Design
-from ouc_roll_stabilizer.sensitivity import frequency_grid
+from ouc_roll_stabilizer.controllers.sensitivity import frequency_grid
 from ouc_tools.design.linear_loop import LinearLoop
 from ouc_tools.linear_roll import roll_per_wave
 from vessel_sim.sea.response import SLOPE_FORCES

@@ -22,7 +22,7 @@ from ouc_common.nodes.messages import (
     time_message,
 )
 from ouc_common.readers import nanoseconds, read_joints
-from ouc_roll_stabilizer.sample_clock import SampleClock
+from ouc_roll_stabilizer.blocks.sample_clock import SampleClock
 from ouc_roll_stabilizer.topics import TOPICS
 from ouc_tools.bags.recording import Entry, Recording
 from ouc_tools.bags.replay import Replayed, recorded_commands

@@ -8,9 +8,9 @@ from ouc_common.errors import InputError
 from ouc_common.files.document import find_file
 from ouc_common.signals import FIN, KNOT_MPS, ROLL_RATE, RUDDER
 from ouc_roll_stabilizer import controllers
+from ouc_roll_stabilizer.blocks.sample_clock import NOMINAL_PERIOD_S
 from ouc_roll_stabilizer.controllers.adaptive.structure import authority_rad
 from ouc_roll_stabilizer.controllers.law import NO_LIFT_SHARE, Request
-from ouc_roll_stabilizer.sample_clock import NOMINAL_PERIOD_S
 from ouc_roll_stabilizer.settings import StabilizerSettings
 from ouc_tools.commands import shared
 from ouc_tools.identify.particulars import GUESS

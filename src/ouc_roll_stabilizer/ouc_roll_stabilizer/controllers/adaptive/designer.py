@@ -16,8 +16,8 @@ from ouc_roll_stabilizer.controllers.adaptive.loop_model import (
     loop_model,
 )
 from ouc_roll_stabilizer.controllers.law import FULL_LIFT_SHARE, NO_LIFT_SHARE, Design, Request
-from ouc_roll_stabilizer.sea_state import SEA_GRID
-from ouc_roll_stabilizer.sensitivity import MAX_SENSITIVITY
+from ouc_roll_stabilizer.controllers.sensitivity import MAX_SENSITIVITY
+from ouc_roll_stabilizer.stabilizer.observers.sea_state import SEA_GRID
 from ouc_roll_stabilizer.synthesis.state_space import StateSpace
 
 _SPEED_STEP = 0.04  # designs are made on a grid of speeds this far apart, in logs

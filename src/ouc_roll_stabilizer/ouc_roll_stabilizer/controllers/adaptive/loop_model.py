@@ -8,7 +8,7 @@ from ouc_common.signals import Array
 from ouc_roll_stabilizer.controllers import law
 from ouc_roll_stabilizer.controllers.adaptive import structure
 from ouc_roll_stabilizer.controllers.observer import hull_model
-from ouc_roll_stabilizer.sensitivity import (
+from ouc_roll_stabilizer.controllers.sensitivity import (
     frequency_grid,
     hull_response,
     sampled_response,

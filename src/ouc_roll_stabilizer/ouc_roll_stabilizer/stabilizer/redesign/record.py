@@ -6,7 +6,7 @@ import json
 import numpy as np
 
 from ouc_roll_stabilizer.controllers.law import Request
-from ouc_roll_stabilizer.sea_state import SEA_GRID, Sea
+from ouc_roll_stabilizer.stabilizer.observers.sea_state import SEA_GRID, Sea
 
 
 def parameters_json(request: Request) -> str:

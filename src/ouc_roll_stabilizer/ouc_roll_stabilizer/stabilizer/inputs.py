@@ -6,7 +6,7 @@ import numpy as np
 
 from ouc_common.axes import Motion
 from ouc_common.signals import Array
-from ouc_roll_stabilizer.pairing import TIMED_OUT, USED, Pairing, Topic, Use
+from ouc_roll_stabilizer.blocks.pairing import TIMED_OUT, USED, Pairing, Topic, Use
 from ouc_roll_stabilizer.settings import StabilizerSettings
 
 # Well inside the limiter's patience with us.

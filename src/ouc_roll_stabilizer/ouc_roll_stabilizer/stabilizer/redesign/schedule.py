@@ -6,8 +6,8 @@ from collections.abc import Callable
 import numpy as np
 
 from ouc_common.signals import Array
+from ouc_roll_stabilizer.blocks.sample_clock import NOMINAL_PERIOD_S
 from ouc_roll_stabilizer.controllers.law import Design
-from ouc_roll_stabilizer.sample_clock import NOMINAL_PERIOD_S
 
 _NEW_PERIOD = 0.2  # change of the sample period, in logs
 _NEW_SPEED_SHARE = 0.025  # of the service speed

@@ -4,8 +4,8 @@ import numpy as np
 
 from ouc_common.kernels import Kernel
 from ouc_common.signals import Array
+from ouc_roll_stabilizer.blocks.lane_filter import LaneFilter
 from ouc_roll_stabilizer.controllers.law import SIGNAL_COUNT, Design
-from ouc_roll_stabilizer.lane_filter import LaneFilter
 
 
 @Kernel

@@ -11,7 +11,7 @@ import numpy as np
 
 from ouc_common.kernels import Kernel
 from ouc_common.signals import FIN, ROLL, ROLL_RATE, Array
-from ouc_roll_stabilizer.disturbance import FREE_ROLL
+from ouc_roll_stabilizer.stabilizer.observers.disturbance import FREE_ROLL
 from vessel_model import Vessel
 
 # Times the roll frequency.

@@ -7,8 +7,8 @@ import numpy as np
 
 from ouc_common.kernels import Kernel
 from ouc_common.signals import Array
-from ouc_roll_stabilizer.estimator.history import History
-from ouc_roll_stabilizer.estimator.recent_average import RecentAverage, distance
+from ouc_roll_stabilizer.blocks.history import History
+from ouc_roll_stabilizer.blocks.recent_average import RecentAverage, distance
 
 SEA_GRID = np.geomspace(0.06, 7.0, 56)  # times the roll frequency
 _CELLS_PER_PERIOD = 16

@@ -5,9 +5,9 @@ from functools import lru_cache
 import numpy as np
 
 from ouc_common.signals import Array
+from ouc_roll_stabilizer.blocks.lane_filter import LaneFilter
 from ouc_roll_stabilizer.controllers import law
 from ouc_roll_stabilizer.controllers.observer import hull_model, innovation_observer
-from ouc_roll_stabilizer.lane_filter import LaneFilter
 from ouc_roll_stabilizer.synthesis.state_space import StateSpace, stack
 from vessel_model import Vessel
 

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ouc_common.signals import Array
-from ouc_roll_stabilizer.limiter import Limiter
-from ouc_roll_stabilizer.pairing import ABSENT, TIMED_OUT, USED, Pairing, Topic, Use
-from ouc_roll_stabilizer.safety.modes import Status, status_of
-from ouc_roll_stabilizer.sample_clock import MAX_STEP_S, NOMINAL_PERIOD_S, SampleClock
+from ouc_roll_stabilizer.blocks.modes import Status, status_of
+from ouc_roll_stabilizer.blocks.pairing import ABSENT, TIMED_OUT, USED, Pairing, Topic, Use
+from ouc_roll_stabilizer.blocks.sample_clock import MAX_STEP_S, NOMINAL_PERIOD_S, SampleClock
+from ouc_roll_stabilizer.limiter.limiter import Limiter
 from ouc_roll_stabilizer.settings import LimiterSettings
 from vessel_model import Vessel
 

@@ -7,12 +7,12 @@ import numpy as np
 
 from ouc_common.kernels import Kernel
 from ouc_common.signals import FIN, JOINT_NAMES, RUDDER, Array
+from ouc_roll_stabilizer.blocks import imu_guard
+from ouc_roll_stabilizer.blocks.modes import ACTIVE, FAULT, STANDBY, Status, status_of
 from ouc_roll_stabilizer.controllers.law import NO_LIFT_SHARE
-from ouc_roll_stabilizer.safety import imu_guard
-from ouc_roll_stabilizer.safety.modes import ACTIVE, FAULT, STANDBY, Status, status_of
-from ouc_roll_stabilizer.safety.response_monitor import ResponseMonitor
-from ouc_roll_stabilizer.safety.servo_monitor import ServoMonitor
 from ouc_roll_stabilizer.settings import StabilizerSettings
+from ouc_roll_stabilizer.stabilizer.monitors.response import ResponseMonitor
+from ouc_roll_stabilizer.stabilizer.monitors.servo import ServoMonitor
 from vessel_model import Vessel
 
 # After engaging, the fins' travel opens over this many periods of use, from this share.

@@ -8,22 +8,26 @@ import numpy as np
 from ouc_common.errors import InputError
 from ouc_common.signals import HEADING, ROLL, RUDDER, Array, clamp
 from ouc_roll_stabilizer import controllers
+from ouc_roll_stabilizer.blocks.heading import HeadingReference
+from ouc_roll_stabilizer.blocks.modes import ACTIVE, Status
+from ouc_roll_stabilizer.blocks.sample_clock import SampleClock
 from ouc_roll_stabilizer.controllers import law
 from ouc_roll_stabilizer.controllers.law import SIGNAL_COUNT, Design, Request
-from ouc_roll_stabilizer.crossfade import Crossfade
-from ouc_roll_stabilizer.design_schedule import DesignSchedule
-from ouc_roll_stabilizer.disturbance import FREE_ROLL, INNOVATION, DisturbanceObserver
-from ouc_roll_stabilizer.heading import HeadingReference
-from ouc_roll_stabilizer.heel import Heel
-from ouc_roll_stabilizer.safety.modes import ACTIVE, Status
-from ouc_roll_stabilizer.safety.supervisor import MAX_SPEED_SHARE, Supervisor
-from ouc_roll_stabilizer.sample_clock import SampleClock
-from ouc_roll_stabilizer.sea_state import SeaWatcher
-from ouc_roll_stabilizer.servo_tracker import ServoTracker
 from ouc_roll_stabilizer.settings import StabilizerSettings
-from ouc_roll_stabilizer.shadow import Shadow
-from ouc_roll_stabilizer.stabilizer_inputs import Inputs
-from ouc_roll_stabilizer.trial import Trial
+from ouc_roll_stabilizer.stabilizer.inputs import Inputs
+from ouc_roll_stabilizer.stabilizer.monitors.supervisor import MAX_SPEED_SHARE, Supervisor
+from ouc_roll_stabilizer.stabilizer.observers.disturbance import (
+    FREE_ROLL,
+    INNOVATION,
+    DisturbanceObserver,
+)
+from ouc_roll_stabilizer.stabilizer.observers.heel import Heel
+from ouc_roll_stabilizer.stabilizer.observers.sea_state import SeaWatcher
+from ouc_roll_stabilizer.stabilizer.observers.servo_tracker import ServoTracker
+from ouc_roll_stabilizer.stabilizer.redesign.crossfade import Crossfade
+from ouc_roll_stabilizer.stabilizer.redesign.schedule import DesignSchedule
+from ouc_roll_stabilizer.stabilizer.shadow import Shadow
+from ouc_roll_stabilizer.stabilizer.trial import Trial
 from vessel_model import Vessel
 
 TRIAL_REASON = "a forced-roll trial is running"

@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from ouc_common.signals import FIN, ROLL, ROLL_RATE, Array
+from ouc_roll_stabilizer.blocks.lane_filter import LaneFilter
 from ouc_roll_stabilizer.controllers.observer import HULL_STATES, hull_model
-from ouc_roll_stabilizer.lane_filter import LaneFilter
 from ouc_roll_stabilizer.synthesis.state_space import StateSpace, series, transfer_function
 from vessel_model import Vessel
 from vessel_model.vessel import NONLINEAR_TERMS

@@ -7,10 +7,10 @@ import numpy as np
 
 from ouc_common.kernels import Kernel
 from ouc_common.signals import HEADING, RUDDER, YAW_RATE, Array
-from ouc_roll_stabilizer.heading import HeadingReference
-from ouc_roll_stabilizer.lane_filter import LaneFilter
-from ouc_roll_stabilizer.safety.imu_guard import FROZEN, ImuGuard
-from ouc_roll_stabilizer.sample_clock import SampleClock
+from ouc_roll_stabilizer.blocks.heading import HeadingReference
+from ouc_roll_stabilizer.blocks.imu_guard import FROZEN, ImuGuard
+from ouc_roll_stabilizer.blocks.lane_filter import LaneFilter
+from ouc_roll_stabilizer.blocks.sample_clock import SampleClock
 from ouc_roll_stabilizer.settings import AutopilotSettings
 from ouc_roll_stabilizer.synthesis.state_space import StateSpace, series, transfer_function
 from vessel_model import Vessel

@@ -1,0 +1,1 @@
+"""What the `actuator_limiter` node does."""

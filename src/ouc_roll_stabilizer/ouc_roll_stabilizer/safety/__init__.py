@@ -1,1 +1,0 @@
-"""What watches the loop, and what decides how much of it may act."""

@@ -1,0 +1,1 @@
+"""What the `roll_stabilizer` node does."""

@@ -1,0 +1,1 @@
+"""What watches the loop, and the supervisor that acts on it."""

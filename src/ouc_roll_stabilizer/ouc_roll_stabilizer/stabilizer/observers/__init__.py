@@ -1,0 +1,1 @@
+"""What the stabilizer infers from its inputs."""

@@ -1,0 +1,1 @@
+"""When the law is designed again, and how the new one takes over."""

@@ -11,9 +11,9 @@ import yaml
 
 from ouc_common.signals import ROLL
 from ouc_tools.configuration import Configuration
-from ouc_tools.rehearsal import Rehearsal
-from ouc_tools.sweep import in_parallel
-from ouc_tools.track import Track
+from ouc_tools.offline.rehearsal import Rehearsal
+from ouc_tools.offline.sweep import in_parallel
+from ouc_tools.offline.track import Track
 from vessel_model import Vessel, load_vessel
 from vessel_sim.scenario_file import load_scenario
 

@@ -21,7 +21,7 @@ from marks import SCRIPTS, STEP_S, Marks, sailed_s
 from ouc_common.signals import ROLL
 from ouc_roll_stabilizer.bringup.environment import NODE_ENVIRONMENT
 from ouc_tools.configuration import Configuration
-from ouc_tools.rehearsal import Rehearsal
+from ouc_tools.offline.rehearsal import Rehearsal
 from vessel_model import load_vessel
 from vessel_sim.scenario_file import load_scenario
 from vessel_sim.simulator import FIN_COMMAND, RECORD_SIZE

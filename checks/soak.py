@@ -16,7 +16,7 @@ import yaml
 from marks import SCRIPTS, Marks, sailed_s
 
 from ouc_tools.configuration import Configuration
-from ouc_tools.rehearsal import Rehearsal
+from ouc_tools.offline.rehearsal import Rehearsal
 from vessel_model import load_vessel
 from vessel_sim.scenario_file import load_scenario
 

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from ouc_common.signals import ROLL
 from ouc_tools.configuration import Configuration
-from ouc_tools.loop import ClosedLoop, Lane
+from ouc_tools.offline.loop import ClosedLoop, Lane
 from vessel_model import load_vessel
 from vessel_sim.scenario_file import load_scenario
 

@@ -59,7 +59,7 @@ def _add_commands(
             continue
         module = importlib.import_module(f"{package}.{name}")
         if hasattr(module, "SUBCOMMANDS"):
-            _add_commands(command, module.PACKAGE, module.SUBCOMMANDS, words[1:])
+            _add_commands(command, module.__name__, module.SUBCOMMANDS, words[1:])
             continue
         module.add_arguments(command)
         if command.prog.split()[1] in _REPORTING:

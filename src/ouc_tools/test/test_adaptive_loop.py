@@ -7,7 +7,7 @@ from ouc_tools.bench.entrants import ENTRANTS, Trial
 from ouc_tools.bench.settling import settling_times_s
 from ouc_tools.bench.targets import standing
 from ouc_tools.configuration import Configuration
-from ouc_tools.loop import ClosedLoop, Lane
+from ouc_tools.offline.loop import ClosedLoop, Lane
 from vessel_sim import plant
 from vessel_sim.sea.response import SLOPE_FORCES
 from vessel_sim.sea.response_table import read_response_table

@@ -6,7 +6,7 @@ import yaml
 
 from ouc_common.errors import InputError
 from ouc_tools.configuration import Configuration
-from ouc_tools.loop import ClosedLoop, Lane
+from ouc_tools.offline.loop import ClosedLoop, Lane
 from vessel_model import load_vessel
 from vessel_sim.scenario import Change, Scenario
 from vessel_sim.sea.spectra import Spectrum, jonswap
@@ -161,7 +161,7 @@ def test_a_trial_ends_at_its_roll_angle_and_on_command(naval, scenario):
 
 
 def test_a_trial_ends_on_a_fault_and_will_not_start_in_one(naval, scenario):
-    from ouc_tools.rehearsal import Rehearsal
+    from ouc_tools.offline.rehearsal import Rehearsal
 
     frozen = scenario(duration_s=30, faults=[{"type": "imu_frozen", "at_s": 20}])
     rehearsal = Rehearsal(naval, frozen, Configuration().updated({"start_with_trial": True}))

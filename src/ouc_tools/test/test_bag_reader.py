@@ -12,9 +12,9 @@ from rosbags.typesys import Stores, get_typestore
 from ouc_common.axes import imu_from_motion, motion_from_imu, roll_and_heading
 from ouc_common.errors import InputError
 from ouc_tools.bags.reader import Bag
-from ouc_tools.bags.recording import load_recording
 from ouc_tools.cli import main
-from ouc_tools.logs import add_log_arguments, log_from
+from ouc_tools.commands.log_flags import add_log_arguments, log_from
+from ouc_tools.replay.recording import load_recording
 
 COUNT = 300
 ROLL_RAD = 0.1 * np.sin(np.arange(COUNT) / 10)

@@ -6,8 +6,8 @@ from contextlib import suppress
 
 import psutil
 
-from ouc_tools.bags.recording import load_recording
 from ouc_tools.cli import main
+from ouc_tools.replay.recording import load_recording
 from outside_ship import node_processes, ship_beside_ouc
 
 CAP_BYTES = 1_000_000

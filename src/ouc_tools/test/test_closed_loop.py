@@ -6,7 +6,7 @@ import pytest
 from ouc_common.signals import HEADING, ROLL, YAW_RATE
 from ouc_roll_stabilizer import controllers
 from ouc_tools.configuration import Configuration
-from ouc_tools.loop import ClosedLoop, Lane
+from ouc_tools.offline.loop import ClosedLoop, Lane
 from vessel_sim.scenario_file import load_scenario
 
 PAPER = Configuration().updated({"controller": "paper", "autopilot_law": "paper", "mode": "agc"})

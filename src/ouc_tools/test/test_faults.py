@@ -6,7 +6,7 @@ import pytest
 from ouc_common.errors import InputError
 from ouc_common.signals import HEADING, ROLL
 from ouc_tools.configuration import Configuration
-from ouc_tools.rehearsal import Rehearsal
+from ouc_tools.offline.rehearsal import Rehearsal
 from vessel_sim.simulator import FIN_COMMAND, RUDDER_COMMAND
 
 SEA = {"type": "jonswap", "significant_height_m": 1.0, "peak_frequency_radps": 1.0}

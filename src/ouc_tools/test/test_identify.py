@@ -11,8 +11,8 @@ from scipy import signal
 from ouc_tools.cli import main
 from ouc_tools.identify.fit import identify as fitted
 from ouc_tools.identify.instrumental import solve
-from ouc_tools.identify.report import fit_report
 from ouc_tools.identify.signals import Signals
+from ouc_tools.report.identify import fit_report
 from vessel_model import load_vessel
 from vessel_model.vessel_file import SHIPPED_VESSELS
 

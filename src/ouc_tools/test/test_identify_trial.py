@@ -8,7 +8,7 @@ import pytest
 
 from ouc_tools.cli import main
 from ouc_tools.configuration import Configuration
-from ouc_tools.loop import ClosedLoop, Lane
+from ouc_tools.offline.loop import ClosedLoop, Lane
 from ouc_tools.report.clean_log import clean_log
 from vessel_model import load_vessel
 from vessel_sim.simulator import Simulator

@@ -8,7 +8,7 @@ from ouc_common.errors import InputError
 from ouc_common.signals import ROLL
 from ouc_tools.bench.limit import best_run, least_roll_std_deg
 from ouc_tools.configuration import Configuration
-from ouc_tools.loop import ClosedLoop, Lane
+from ouc_tools.offline.loop import ClosedLoop, Lane
 from vessel_sim.simulator import Simulator
 
 LINEAR = {"duration_s": 160, "ship": {"model": "linear"}}

@@ -11,7 +11,7 @@ import pytest
 
 from ouc_common.errors import InputError
 from ouc_tools.cli import main
-from ouc_tools.logs import add_log_arguments, log_from
+from ouc_tools.commands.log_flags import add_log_arguments, log_from
 from ouc_tools.logs.options import MAX_TEXT_BYTES
 
 TIMES_S = np.arange(100) * 0.5

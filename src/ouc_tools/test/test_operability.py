@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 
 from ouc_tools.cli import main
+from ouc_tools.offline.track import Track
 from ouc_tools.operability import study
 from ouc_tools.operability.climate import group_records
 from ouc_tools.operability.grid import Grid, SeaState
-from ouc_tools.track import Track
 from vessel_sim.sea.ndbc import read_ndbc_records
 from vessel_sim.sea.response import SLOPE_FORCES
 from vessel_sim.simulator import RECORD_SIZE

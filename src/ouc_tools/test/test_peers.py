@@ -9,7 +9,7 @@ from ouc_tools.bench.conditions import HELD_OUT, TUNING
 from ouc_tools.bench.entrants import Entrant, Trial
 from ouc_tools.bench.plain_loop import sail_plainly
 from ouc_tools.configuration import Configuration
-from ouc_tools.loop import ClosedLoop, Lane
+from ouc_tools.offline.loop import ClosedLoop, Lane
 from vessel_sim.sea.response import SLOPE_FORCES
 from vessel_sim.true_ship import true_vessel
 

@@ -2,7 +2,7 @@ import pytest
 
 from ouc_tools.bags.reader import Bag
 from ouc_tools.configuration import Configuration
-from ouc_tools.loop import ClosedLoop, Lane
+from ouc_tools.offline.loop import ClosedLoop, Lane
 from vessel_sim import plant
 
 

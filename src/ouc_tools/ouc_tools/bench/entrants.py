@@ -11,8 +11,8 @@ from ouc_roll_stabilizer.settings import ADAPTIVE_PARTS
 from ouc_tools.bench.conditions import SETTLE_S, Condition
 from ouc_tools.bench.tune import load_per_sea
 from ouc_tools.configuration import Configuration
-from ouc_tools.loop import Lane
-from ouc_tools.sweep import sweep
+from ouc_tools.offline.loop import Lane
+from ouc_tools.offline.sweep import sweep
 from vessel_model import Vessel
 from vessel_sim.sea.response import WaveAction
 

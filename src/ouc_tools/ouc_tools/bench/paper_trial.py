@@ -14,9 +14,9 @@ from ouc_tools.bench.paper_cases import (
     paper_vessel,
     wave_motion_std_deg,
 )
-from ouc_tools.loop import Lane
-from ouc_tools.sweep import sweep
-from ouc_tools.track import Track
+from ouc_tools.offline.loop import Lane
+from ouc_tools.offline.sweep import sweep
+from ouc_tools.offline.track import Track
 
 FIGURES = ("roll_std_deg", "heading_std_deg", "fin_rate_rms_degps", "rudder_rate_rms_degps")
 _MAX_PASSES = 6

@@ -17,8 +17,8 @@ from ouc_tools.bench.limit import least_roll_std_deg
 from ouc_tools.bench.settling import settling_times_s
 from ouc_tools.bench.targets import Results, standing
 from ouc_tools.commands import shared
+from ouc_tools.offline.sweep import in_parallel
 from ouc_tools.report.page import Report, Section, Table
-from ouc_tools.sweep import in_parallel
 from vessel_model import load_vessel
 from vessel_sim.sea.response import SLOPE_FORCES
 from vessel_sim.sea.response_table import read_response_table

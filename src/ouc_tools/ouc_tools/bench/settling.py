@@ -7,9 +7,9 @@ import numpy as np
 from ouc_common.signals import ROLL, Array
 from ouc_tools.bench.entrants import Trial
 from ouc_tools.configuration import Configuration
-from ouc_tools.loop import Lane
-from ouc_tools.sweep import sweep
-from ouc_tools.track import Track
+from ouc_tools.offline.loop import Lane
+from ouc_tools.offline.sweep import sweep
+from ouc_tools.offline.track import Track
 from vessel_sim.scenario import Change, Scenario
 
 _CHANGE_AT_S, _CHANGE_OVER_S, _WATCHED_S = 300.0, 10.0, 300.0

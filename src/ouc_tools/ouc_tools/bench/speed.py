@@ -15,9 +15,9 @@ from ouc_roll_stabilizer.settings import CONTROLLERS, StabilizerSettings
 from ouc_tools.bench.plain_loop import sail_plainly
 from ouc_tools.commands import shared
 from ouc_tools.configuration import Configuration
-from ouc_tools.loop import ClosedLoop, Lane
+from ouc_tools.offline.loop import ClosedLoop, Lane
+from ouc_tools.offline.sweep import cores
 from ouc_tools.report.page import Report, Section
-from ouc_tools.sweep import cores
 from vessel_model import Vessel, load_vessel
 from vessel_sim.scenario import Scenario
 from vessel_sim.scenario_file import load_scenario

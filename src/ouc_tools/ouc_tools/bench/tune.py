@@ -20,9 +20,9 @@ from ouc_roll_stabilizer.settings import StabilizerSettings
 from ouc_tools.bench.conditions import HELD_OUT, TUNING, Condition
 from ouc_tools.commands import shared
 from ouc_tools.configuration import Configuration
-from ouc_tools.loop import Lane
-from ouc_tools.sweep import sweep
-from ouc_tools.track import Track
+from ouc_tools.offline.loop import Lane
+from ouc_tools.offline.sweep import sweep
+from ouc_tools.offline.track import Track
 from vessel_model import Vessel, load_vessel
 from vessel_sim.true_ship import true_vessel
 

@@ -10,8 +10,9 @@ from ouc_roll_stabilizer.estimator.frequency_estimator import Estimate
 from ouc_tools.analysis.sampling import Record, record_of
 from ouc_tools.analysis.spectrum import Spectrum, spectrum_of
 from ouc_tools.analysis.tracking import track
+from ouc_tools.commands.log_flags import add_log_arguments, log_from
 from ouc_tools.commands.shared import Outcome
-from ouc_tools.logs import Log, add_log_arguments, log_from
+from ouc_tools.logs.log import Log
 
 if TYPE_CHECKING:
     from ouc_tools.report.page import Report

@@ -13,7 +13,7 @@ from ouc_roll_stabilizer.controllers import paper
 from ouc_roll_stabilizer.controllers.law import Design, Request
 from ouc_roll_stabilizer.controllers.sensitivity import roll_sensitivity
 from ouc_tools.commands import shared
-from ouc_tools.commands.offline import configuration_from
+from ouc_tools.commands.simulation_flags import configuration_from
 from ouc_tools.design.variations import far_from_resonance
 from ouc_tools.progress import warn
 from vessel_model import Vessel, load_vessel

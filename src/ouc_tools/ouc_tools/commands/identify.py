@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ouc_common.errors import InputError, naming
+from ouc_tools.commands.log_flags import add_log_arguments, log_from
 from ouc_tools.commands.output import refuse_overwrite, writable_path, write_text
 from ouc_tools.commands.shared import Outcome, bounded, text_table
 from ouc_tools.identify import findings, matrices, particulars
@@ -15,7 +16,7 @@ from ouc_tools.identify.fit import Fit, identify
 from ouc_tools.identify.particulars import GUESS, SECTIONS
 from ouc_tools.identify.signals import ACTUATORS, signals_of
 from ouc_tools.identify.vessel_text import loaded, uncertainty_of, vessel_text
-from ouc_tools.logs import Log, add_log_arguments, log_from
+from ouc_tools.logs.log import Log
 from ouc_tools.progress import warn
 from vessel_model import Vessel, load_vessel
 
@@ -71,7 +72,7 @@ def execute(arguments: argparse.Namespace) -> Outcome:
     answer = _answer(fit, speed_mps)
 
     def report() -> "Report":
-        from ouc_tools.identify.report import fit_report  # matplotlib is slow to import
+        from ouc_tools.report.identify import fit_report  # matplotlib is slow to import
 
         return fit_report(f"A vessel from {log.path.name}", answer, fit, warnings)
 

@@ -12,7 +12,7 @@ from ouc_common.run_limits import MAX_SEED
 from ouc_roll_stabilizer import controllers
 from ouc_roll_stabilizer.controllers.law import Request
 from ouc_tools.commands import shared
-from ouc_tools.commands.offline import configuration_from
+from ouc_tools.commands.simulation_flags import configuration_from
 from ouc_tools.operability.climate import Climate, group_records
 from ouc_tools.operability.findings import Findings
 from ouc_tools.operability.grid import (

@@ -13,14 +13,14 @@ from ouc_roll_stabilizer.bringup.graph import Options
 from ouc_roll_stabilizer.bringup.place import Place
 from ouc_roll_stabilizer.bringup.voyages import IN_REPLAY
 from ouc_roll_stabilizer.topics import played_topics
-from ouc_tools.bags.recording import TOPIC_FLAGS, Recording, load_recording
-from ouc_tools.bags.replay import ExactReplay, Replayed
-from ouc_tools.bags.what_if import replay_open_loop
 from ouc_tools.commands import shared
 from ouc_tools.commands.output import writable_path, write_text
 from ouc_tools.configuration import Configuration, load_configuration
 from ouc_tools.live.isolation import isolated_domain
 from ouc_tools.progress import progress_bar
+from ouc_tools.replay.exact import ExactReplay, Replayed
+from ouc_tools.replay.recording import TOPIC_FLAGS, Recording, load_recording
+from ouc_tools.replay.what_if import replay_open_loop
 from vessel_model import load_vessel
 
 _OPEN_LOOP = "This is open loop: the recorded ship did not answer these commands."

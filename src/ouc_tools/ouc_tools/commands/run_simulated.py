@@ -11,15 +11,15 @@ import numpy as np
 from ouc_roll_stabilizer.bringup import voyages
 from ouc_roll_stabilizer.bringup.graph import Graph
 from ouc_tools.commands import on_board, shared
-from ouc_tools.commands.offline import scenario_from
+from ouc_tools.commands.simulation_flags import scenario_from
 from ouc_tools.configuration import configuration_of
 from ouc_tools.live.isolation import isolated_domain
 from ouc_tools.live.session import run_session
 from ouc_tools.live.view import LiveView
-from ouc_tools.loop import Lane
+from ouc_tools.offline.loop import Lane
+from ouc_tools.offline.sweep import sweep
+from ouc_tools.offline.track import Track
 from ouc_tools.progress import warn
-from ouc_tools.sweep import sweep
-from ouc_tools.track import Track
 from vessel_model import load_vessel
 from vessel_sim.settings import SimulatorSettings
 from vessel_sim.simulator import RECORD_SIZE

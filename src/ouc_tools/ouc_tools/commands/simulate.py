@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING
 
 from ouc_common.errors import InputError
 from ouc_tools.commands import shared
-from ouc_tools.commands.offline import configuration_from, scenario_from
 from ouc_tools.commands.output import writable_path, write_text
-from ouc_tools.loop import Lane
+from ouc_tools.commands.simulation_flags import configuration_from, scenario_from
+from ouc_tools.offline.loop import Lane
+from ouc_tools.offline.sweep import sweep
+from ouc_tools.offline.track import Track
 from ouc_tools.progress import warn
 from ouc_tools.report.clean_log import clean_log
-from ouc_tools.sweep import sweep
-from ouc_tools.track import Track
 from vessel_model import load_vessel
 
 if TYPE_CHECKING:

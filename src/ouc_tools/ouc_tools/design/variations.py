@@ -11,7 +11,7 @@ from ouc_roll_stabilizer import controllers
 from ouc_roll_stabilizer.controllers.law import Design
 from ouc_roll_stabilizer.controllers.sensitivity import frequency_grid
 from ouc_tools.design.linear_loop import LinearLoop
-from ouc_tools.linear_roll import roll_per_wave
+from ouc_tools.design.linear_roll import roll_per_wave
 from vessel_sim.sea.response import SLOPE_FORCES
 from vessel_sim.sea.spectra import jonswap
 

@@ -10,7 +10,7 @@ from scipy.ndimage import distance_transform_edt
 
 from ouc_common.errors import InputError
 from ouc_common.signals import Array
-from ouc_tools.logs import Log
+from ouc_tools.logs.log import Log
 
 Mask = NDArray[np.bool_]
 ACTUATORS = ("rudder", "fin")

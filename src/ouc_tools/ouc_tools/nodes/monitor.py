@@ -12,7 +12,7 @@ from rclpy.signals import SignalHandlerOptions
 from ouc_common.nodes.base import make_executor
 from ouc_common.nodes.messages import FROM_ANYONE
 from ouc_common.readers import nanoseconds
-from ouc_tools.live.design_event import DesignEvent
+from ouc_tools.offline.events import DesignEvent
 
 _EVERY_DESIGN = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 

@@ -24,9 +24,9 @@ from ouc_common.nodes.messages import (
 from ouc_common.readers import nanoseconds, read_joints
 from ouc_roll_stabilizer.blocks.sample_clock import SampleClock
 from ouc_roll_stabilizer.topics import TOPICS
-from ouc_tools.bags.recording import Entry, Recording
-from ouc_tools.bags.replay import Replayed, recorded_commands
 from ouc_tools.nodes.monitor import Monitor
+from ouc_tools.replay.exact import Replayed, recorded_commands
+from ouc_tools.replay.recording import Entry, Recording
 
 _START_WITHIN_S, _ANSWER_WITHIN_S = 60.0, 1.0
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ouc_common.signals import Array
-from ouc_tools.linear_roll import roll_per_wave
+from ouc_tools.design.linear_roll import roll_per_wave
 from ouc_tools.operability.grid import Grid, SeaState
 from vessel_model import Vessel
 from vessel_sim.sea.ndbc import BuoyRecords

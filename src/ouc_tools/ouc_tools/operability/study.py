@@ -8,10 +8,10 @@ import numpy as np
 from ouc_common.errors import RunError
 from ouc_common.signals import FIN, RUDDER, Array
 from ouc_tools.configuration import Configuration
-from ouc_tools.loop import Lane
+from ouc_tools.offline.loop import Lane
+from ouc_tools.offline.sweep import sweep
+from ouc_tools.offline.track import Track
 from ouc_tools.operability.grid import SETTLE_PERIODS, Grid
-from ouc_tools.sweep import sweep
-from ouc_tools.track import Track
 from vessel_sim.simulator import FIN_COMMAND, RUDDER_COMMAND
 
 # Of the time at an angle or rate limit. `adaptive` touches the rate limit in light seas too.

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ouc_common.signals import HEADING, ROLL, ROLL_RATE, YAW_RATE
-from ouc_tools.track import Track
+from ouc_tools.offline.track import Track
 from vessel_sim.plant import FIN_ANGLE, RUDDER_ANGLE, SPEED
 from vessel_sim.simulator import FIN_COMMAND, RUDDER_COMMAND
 

@@ -7,7 +7,7 @@ import numpy as np
 from ouc_roll_stabilizer.estimator.frequency_estimator import Estimate
 from ouc_tools.analysis.sampling import Record
 from ouc_tools.analysis.spectrum import Spectrum
-from ouc_tools.logs import Log
+from ouc_tools.logs.log import Log
 from ouc_tools.report.page import Report, Section
 from ouc_tools.report.plots import BLUE, GREY, ORANGE, legend_above, panels, plot_angle
 

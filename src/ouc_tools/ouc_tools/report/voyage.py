@@ -9,10 +9,10 @@ from scipy.signal import welch
 
 from ouc_common.errors import RunError
 from ouc_common.signals import ROLL, Array
-from ouc_tools.live.design_event import DesignEvent
+from ouc_tools.offline.events import DesignEvent
+from ouc_tools.offline.track import Track
 from ouc_tools.report.page import Report, Section
 from ouc_tools.report.plots import BLUE, GREY, ORANGE, legend_above, panels, plot_angle
-from ouc_tools.track import Track
 from vessel_sim.plant import FIN_ANGLE, RUDDER_ANGLE
 from vessel_sim.scenario import Scenario
 

@@ -14,9 +14,9 @@ from ouc_roll_stabilizer.limiter.last_guard import LastGuard
 from ouc_roll_stabilizer.stabilizer.inputs import StabilizerTopics
 from ouc_roll_stabilizer.stabilizer.stabilizer import Stabilizer
 from ouc_tools.configuration import Configuration
-from ouc_tools.live.design_event import DesignEvent
-from ouc_tools.retuner import Retuner
-from ouc_tools.track import Track
+from ouc_tools.offline.events import DesignEvent
+from ouc_tools.offline.retuner import Retuner
+from ouc_tools.offline.track import Track
 from vessel_model import Vessel
 from vessel_sim.faults import FaultInjector, Sensed
 from vessel_sim.limit_watch import LimitWatch

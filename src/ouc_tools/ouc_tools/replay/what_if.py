@@ -11,10 +11,10 @@ from ouc_roll_stabilizer.limiter.last_guard import IMU, limit
 from ouc_roll_stabilizer.limiter.limiter import Limiter
 from ouc_roll_stabilizer.stabilizer.inputs import StabilizerTopics
 from ouc_roll_stabilizer.stabilizer.stabilizer import Stabilizer
-from ouc_tools.bags.recording import Recording
-from ouc_tools.bags.replay import Replayed, recorded_commands
 from ouc_tools.configuration import Configuration
-from ouc_tools.retuner import Retuner
+from ouc_tools.offline.retuner import Retuner
+from ouc_tools.replay.exact import Replayed, recorded_commands
+from ouc_tools.replay.recording import Recording
 from vessel_model import Vessel
 
 

@@ -22,8 +22,8 @@ from ouc_roll_stabilizer.limiter.limiter import Limiter
 from ouc_roll_stabilizer.stabilizer.inputs import StabilizerTopics
 from ouc_roll_stabilizer.stabilizer.redesign.record import with_context
 from ouc_roll_stabilizer.stabilizer.stabilizer import TRIAL_REASON, Stabilizer
-from ouc_tools.bags.recording import Entry, Recording, Stream
 from ouc_tools.configuration import Configuration
+from ouc_tools.replay.recording import Entry, Recording, Stream
 from vessel_model import Vessel
 
 # A bag that begins in mid-voyage lacks the filters' states, which are forgotten in this time.

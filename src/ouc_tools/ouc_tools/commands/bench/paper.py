@@ -29,7 +29,7 @@ def execute(arguments: argparse.Namespace) -> shared.Outcome:
     trial = run_trial(range(1, arguments.seeds + 1))
 
     def report() -> "Report":
-        from ouc_tools.bench.paper_report import paper_report  # matplotlib is slow to import
+        from ouc_tools.report.paper import paper_report  # matplotlib is slow to import
 
         return paper_report(trial)
 

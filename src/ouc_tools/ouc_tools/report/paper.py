@@ -17,11 +17,11 @@ from ouc_tools.bench.paper_cases import (
 )
 from ouc_tools.bench.paper_tables import LABELS
 from ouc_tools.bench.paper_trial import Trial, lanes_of
-from ouc_tools.loop import ClosedLoop
+from ouc_tools.offline.loop import ClosedLoop
+from ouc_tools.offline.track import Track
 from ouc_tools.progress import progress_bar
 from ouc_tools.report.page import Report, Section
 from ouc_tools.report.plots import BLUE, GREEN, GREY, ORANGE, legend_above, panels, plot_angle
-from ouc_tools.track import Track
 from vessel_sim.plant import FIN_ANGLE, RUDDER_ANGLE
 from vessel_sim.simulator import FIN_COMMAND, RUDDER_COMMAND
 

@@ -10,10 +10,10 @@ from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
 from ouc_tools.configuration import Configuration
-from ouc_tools.loop import ClosedLoop, Lane
+from ouc_tools.offline.loop import ClosedLoop, Lane
+from ouc_tools.offline.rehearsal import Rehearsal
+from ouc_tools.offline.track import Track
 from ouc_tools.progress import progress_bar
-from ouc_tools.rehearsal import Rehearsal
-from ouc_tools.track import Track
 from vessel_model import Vessel
 
 T = TypeVar("T")

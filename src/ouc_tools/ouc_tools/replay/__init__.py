@@ -1,0 +1,1 @@
+"""A bag's inputs, fed through the controllers again."""

@@ -4,8 +4,8 @@ import pytest
 from ouc_common.signals import ROLL
 from ouc_tools.bench.conditions import HELD_OUT
 from ouc_tools.bench.entrants import ENTRANTS, Trial
+from ouc_tools.bench.seaway import standing
 from ouc_tools.bench.settling import settling_times_s
-from ouc_tools.bench.targets import standing
 from ouc_tools.configuration import Configuration
 from ouc_tools.offline.loop import ClosedLoop, Lane
 from vessel_sim import plant

@@ -16,7 +16,9 @@ from ouc_tools.offline.sweep import sweep
 from vessel_model import Vessel
 from vessel_sim.sea.response import WaveAction
 
+Results = dict[str, dict[str, Array]]  # by entrant and figure: (conditions, seeds)
 MEASURES = ("roll_std_deg", "heading_std_deg", "fin_rate_rms_degps", "rudder_rate_rms_degps")
+OURS, LIMIT, ALWAYS = "adaptive", "limit", ("none", "pid")
 _CLIPPED = {"mode": "clip", "retune": False}
 _SCALED = {"mode": "agc", "retune": False}
 
@@ -38,7 +40,7 @@ ENTRANTS = (
     Entrant("lqg", {"controller": "lqg"}, _SCALED),
     Entrant("pid", {"controller": "pid"}, _CLIPPED),
     Entrant("pid_per_sea", {"controller": "pid"}, _CLIPPED, per_sea=True),
-    Entrant("adaptive", {}),
+    Entrant(OURS, {}),
 )
 # The default, with one part at a time switched off.
 ABLATIONS = (
@@ -56,8 +58,7 @@ class Trial:
     duration_s: float
     waves: WaveAction
 
-    def run(self, entrants: Sequence[Entrant]) -> dict[str, dict[str, Array]]:
-        """By entrant and figure: an array of (conditions, seeds)."""
+    def run(self, entrants: Sequence[Entrant]) -> Results:
         groups: dict[Configuration, list[Entrant]] = {}
         for entrant in entrants:
             groups.setdefault(Configuration().updated(entrant.others), []).append(entrant)

@@ -1,6 +1,5 @@
-"""`ouc bench speed`: how fast the loop runs, beside a plain NumPy loop in the same run."""
+"""How fast the loop runs, beside a plain NumPy loop in the same run."""
 
-import argparse
 import os
 import statistics
 import subprocess
@@ -11,35 +10,25 @@ from ouc_common.errors import RunError
 from ouc_roll_stabilizer import controllers
 from ouc_roll_stabilizer.controllers.adaptive.loop_model import loop_model
 from ouc_roll_stabilizer.controllers.law import Request
-from ouc_roll_stabilizer.settings import CONTROLLERS, StabilizerSettings
 from ouc_tools.bench.plain_loop import sail_plainly
-from ouc_tools.commands import shared
 from ouc_tools.configuration import Configuration
 from ouc_tools.offline.loop import ClosedLoop, Lane
 from ouc_tools.offline.sweep import cores
-from ouc_tools.report.page import Report, Section
 from vessel_model import Vessel, load_vessel
 from vessel_sim.scenario import Scenario
 from vessel_sim.scenario_file import load_scenario
 
 _SCENARIO = "beam-sea"
 _SEEDS = 64
-_PARTS = ("run", "sweep", "scaling", "synthesis", "latency")
+PARTS = ("run", "sweep", "scaling", "synthesis", "latency")
 
 
-def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--controller", choices=CONTROLLERS, default=StabilizerSettings().controller
-    )
-    parser.add_argument("--parts", nargs="+", choices=_PARTS, default=_PARTS, help="default: all")
-
-
-def execute(arguments: argparse.Namespace) -> shared.Outcome:
+def speed_figures(controller: str, parts: set[str]) -> dict[str, float]:
     vessel = load_vessel()
     scenario = load_scenario(_SCENARIO, vessel)
-    configuration = Configuration().updated({"controller": arguments.controller})
+    configuration = Configuration().updated({"controller": controller})
     figures: dict[str, float] = {"cores": cores()}
-    if {"run", "sweep"} & set(arguments.parts):
+    if {"run", "sweep"} & parts:
         lanes = [Lane(scenario, configuration.roll_stabilizer)]
         ClosedLoop(vessel, lanes, configuration).step()  # loads the compiled plant
         started_s = time.perf_counter()
@@ -48,28 +37,24 @@ def execute(arguments: argparse.Namespace) -> shared.Outcome:
         figures["run_times_real_time"] = scenario.duration_s / (time.perf_counter() - started_s)
         started_s = time.perf_counter()
         sail_plainly(vessel, scenario, loop.stabilizer.designs[0].law)
-        figures["plain_times_real_time"] = scenario.duration_s / (time.perf_counter() - started_s)
-    if {"sweep", "scaling"} & set(arguments.parts):
-        sweep_s, _ = _time_sweep(arguments.controller, _SEEDS)
+        plain_s = time.perf_counter() - started_s
+        figures["plain_times_real_time"] = scenario.duration_s / plain_s
+    if {"sweep", "scaling"} & parts:
+        sweep_s, _ = _time_sweep(controller, _SEEDS)
         figures["sweep_times_real_time"] = _SEEDS * scenario.duration_s / sweep_s
-    if "sweep" in arguments.parts:
-        figures["sweep_vs_plain"] = (
-            figures["sweep_times_real_time"] / figures["plain_times_real_time"]
-        )
-    if "scaling" in arguments.parts:
-        larger_s, peak_mb = _time_sweep(arguments.controller, 10 * _SEEDS)
+    if "sweep" in parts:
+        figures["sweep_vs_plain"] = _SEEDS * plain_s / sweep_s
+    if "scaling" in parts:
+        larger_s, peak_mb = _time_sweep(controller, 10 * _SEEDS)
         figures["tenfold_sweep_time_ratio"] = larger_s / sweep_s
         figures["tenfold_sweep_memory_mb"] = peak_mb
-    if "synthesis" in arguments.parts:
+    if "synthesis" in parts:
         figures |= _time_syntheses(vessel, scenario, configuration)
-    if "latency" in arguments.parts:
+    if "latency" in parts:
         from ouc_tools.bench.latency import latency_figures  # only this part needs ROS
 
         figures |= latency_figures(vessel, scenario, configuration)
-    header, rows = ("measure", "value"), list(figures.items())
-    answer = f"The closed loop with {arguments.controller}, on {cores()} cores."
-    report = Report("Speed benchmark", answer, [Section("Figures", table=(header, rows))])
-    return shared.Outcome(f"{answer}\n{shared.text_table(header, rows)}", figures, lambda: report)
+    return figures
 
 
 def _time_syntheses(

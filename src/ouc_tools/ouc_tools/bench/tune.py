@@ -1,6 +1,5 @@
-"""`ouc bench tune`: the peers' gains, found by CMA-ES on the simulated ship."""
+"""The peers' gains, found by CMA-ES on the simulated ship."""
 
-import argparse
 import json
 import math
 from collections.abc import Mapping, Sequence
@@ -18,7 +17,6 @@ from ouc_roll_stabilizer.controllers.law import Request
 from ouc_roll_stabilizer.controllers.sensitivity import MAX_SENSITIVITY, roll_sensitivity
 from ouc_roll_stabilizer.settings import StabilizerSettings
 from ouc_tools.bench.conditions import HELD_OUT, TUNING, Condition
-from ouc_tools.commands import shared
 from ouc_tools.configuration import Configuration
 from ouc_tools.offline.loop import Lane
 from ouc_tools.offline.sweep import sweep
@@ -55,7 +53,7 @@ _FAILED = 10.0  # as the log of a roll in degrees
 
 
 @dataclass
-class _Search:
+class Search:
     """One controller's gains, for one set of conditions."""
 
     controller: str
@@ -138,7 +136,7 @@ def _log_roll(track: Track) -> float:
         return _FAILED
 
 
-def _run(vessel: Vessel, searches: list[_Search], generations: int) -> None:
+def _run(vessel: Vessel, searches: list[Search], generations: int) -> None:
     for generation in range(1, generations + 1):
         asked = [search.ask() for search in searches]
         lanes = [
@@ -154,28 +152,18 @@ def _run(vessel: Vessel, searches: list[_Search], generations: int) -> None:
             search.tell(points, np.mean(table, axis=1))
 
 
-def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("peer", choices=("pid", "lqg", "per-sea"), help="what to tune")
-    parser.add_argument("--generations", type=shared.bounded(int, 1, 1000), default=20, metavar="N")
-
-
-def execute(arguments: argparse.Namespace) -> shared.Outcome:
+def tune(peer: str, generations: int) -> dict[str, Search]:
+    """The finished searches: one, or for "per-sea" one for each condition."""
     vessel = load_vessel()
     searches = {}
-    if arguments.peer == "per-sea":
+    if peer == "per-sea":
         for each in TUNING + HELD_OUT:
             ship = true_vessel(vessel, each.scenario(_SEED, _RUN_S).ship)
             checks = [(ship, each.speed_mps, each.delay_s)]
-            searches[each.name] = _Search("pid", [each], checks, vessel)
+            searches[each.name] = Search("pid", [each], checks, vessel)
     else:
-        searches[arguments.peer] = _Search(arguments.peer, TUNING, nominal_checks(vessel), vessel)
-    _run(vessel, list(searches.values()), arguments.generations)
+        searches[peer] = Search(peer, TUNING, nominal_checks(vessel), vessel)
+    _run(vessel, list(searches.values()), generations)
     if not all(search.best for search in searches.values()):
         raise RunError("no gains met the sensitivity limit; give more --generations")
-    names = list(next(iter(searches.values())).best)
-    rows = [
-        [name, *(f"{value:g}" for value in search.best.values()), math.exp(search.best_cost)]
-        for name, search in searches.items()
-    ]
-    gains = {name: search.best for name, search in searches.items()}
-    return shared.Outcome(shared.text_table(["", *names, "roll_std_deg"], rows), {"gains": gains})
+    return searches

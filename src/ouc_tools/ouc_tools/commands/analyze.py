@@ -2,20 +2,18 @@
 
 import argparse
 import math
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from ouc_roll_stabilizer.estimator.frequency_estimator import Estimate
+from ouc_tools import report
 from ouc_tools.analysis.sampling import Record, record_of
 from ouc_tools.analysis.spectrum import Spectrum, spectrum_of
 from ouc_tools.analysis.tracking import track
 from ouc_tools.commands.log_flags import add_log_arguments, log_from
 from ouc_tools.commands.shared import Outcome
 from ouc_tools.logs.log import Log
-
-if TYPE_CHECKING:
-    from ouc_tools.report.page import Report
 
 _MOST_LISTED = 100
 
@@ -33,14 +31,12 @@ def execute(arguments: argparse.Namespace) -> Outcome:
         estimates = track(record, math.tau / spectrum.peaks[0].frequency_radps)
     data = _figures(log, record, spectrum, estimates)
     answer = _answer(data)
-
-    def report() -> "Report":
-        from ouc_tools.report.motion import motion_report  # matplotlib is slow to import
-
-        return motion_report(log, record, spectrum, estimates, answer)
-
     notes = [f"  note: {note}" for note in log.notes]
-    return Outcome("\n".join([f"{log.path}, roll from {log.source}", answer, *notes]), data, report)
+    return Outcome(
+        "\n".join([f"{log.path}, roll from {log.source}", answer, *notes]),
+        data,
+        lambda: report.motion.motion_report(log, record, spectrum, estimates, answer),
+    )
 
 
 def _figures(

@@ -2,7 +2,6 @@
 
 import argparse
 import dataclasses
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -12,14 +11,12 @@ from ouc_roll_stabilizer.blocks.sample_clock import NOMINAL_PERIOD_S
 from ouc_roll_stabilizer.controllers import paper
 from ouc_roll_stabilizer.controllers.law import Design, Request
 from ouc_roll_stabilizer.controllers.sensitivity import roll_sensitivity
+from ouc_tools import report
 from ouc_tools.commands import shared
 from ouc_tools.commands.simulation_flags import configuration_from
 from ouc_tools.design.variations import far_from_resonance
 from ouc_tools.progress import warn
 from vessel_model import Vessel, load_vessel
-
-if TYPE_CHECKING:
-    from ouc_tools.report.page import Report
 
 _WEIGHTS = ("alpha", "beta", "gamma1", "gamma2")
 _INPUTS = (
@@ -63,14 +60,10 @@ def execute(arguments: argparse.Namespace) -> shared.Outcome:
     design = controllers.design(request)
     if not settings.wave_frequencies and (warning := far_from_resonance(design)):
         warn([warning])
-
-    def report() -> "Report":
-        from ouc_tools.report.design import design_report  # matplotlib is slow to import
-
-        return design_report(design)
-
     describe = _paper_design if settings.controller == "paper" else _sampled_design
-    return dataclasses.replace(describe(vessel, design), report=report)
+    return dataclasses.replace(
+        describe(vessel, design), report=lambda: report.design.design_report(design)
+    )
 
 
 def _paper_design(vessel: Vessel, design: Design) -> shared.Outcome:

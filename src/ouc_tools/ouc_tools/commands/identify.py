@@ -3,11 +3,12 @@
 import argparse
 import math
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from ouc_common.errors import InputError, naming
+from ouc_tools import report
 from ouc_tools.commands.log_flags import add_log_arguments, log_from
 from ouc_tools.commands.output import refuse_overwrite, writable_path, write_text
 from ouc_tools.commands.shared import Outcome, bounded, text_table
@@ -19,9 +20,6 @@ from ouc_tools.identify.vessel_text import loaded, uncertainty_of, vessel_text
 from ouc_tools.logs.log import Log
 from ouc_tools.progress import warn
 from vessel_model import Vessel, load_vessel
-
-if TYPE_CHECKING:
-    from ouc_tools.report.page import Report
 
 _SPEEDS_MPS = (0.5, 40.0)
 _STEADY_SHARE = 0.2
@@ -70,15 +68,13 @@ def execute(arguments: argparse.Namespace) -> Outcome:
     write_text(arguments.out, [text])
     warn(warnings)
     answer = _answer(fit, speed_mps)
-
-    def report() -> "Report":
-        from ouc_tools.report.identify import fit_report  # matplotlib is slow to import
-
-        return fit_report(f"A vessel from {log.path.name}", answer, fit, warnings)
-
     table = text_table(("figure", "value", "95% interval"), findings.rows(fit))
     summary = "\n".join([answer, table, findings.check_line(fit), f"Wrote {arguments.out}"])
-    return Outcome(summary, _data(fit, speed_mps, arguments.out, warnings), report)
+    return Outcome(
+        summary,
+        _data(fit, speed_mps, arguments.out, warnings),
+        lambda: report.identify.fit_report(f"A vessel from {log.path.name}", answer, fit, warnings),
+    )
 
 
 def _logged_speed(log: Log, arguments: argparse.Namespace, warnings: list[str]) -> float | None:

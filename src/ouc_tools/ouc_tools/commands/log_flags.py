@@ -1,22 +1,15 @@
-"""The flags of every command that reads a log, and the choice of reader."""
+"""The flags of every command that reads a log."""
 
 import argparse
 import dataclasses
-import itertools
 from collections.abc import Collection
 from pathlib import Path
 
-from ouc_common.errors import InputError
-from ouc_common.files.text import detect_encoding, text_blocks
-from ouc_tools.bags.reader import is_bag
 from ouc_tools.commands.shared import bounded
-from ouc_tools.logs.bag_log import read_bag
 from ouc_tools.logs.csv_headers import COLUMN_NAMES
-from ouc_tools.logs.csv_log import read_csv
-from ouc_tools.logs.log import CHANNELS, Log, tidied
-from ouc_tools.logs.nmea_log import is_nmea, read_nmea
-from ouc_tools.logs.options import ANGLE_UNITS, MAX_TEXT_BYTES, SPEED_UNITS, TIME_UNITS, Options
-from ouc_tools.progress import progress_bar
+from ouc_tools.logs.formats import read_log
+from ouc_tools.logs.log import CHANNELS, Log
+from ouc_tools.logs.options import ANGLE_UNITS, SPEED_UNITS, TIME_UNITS, Options
 
 
 def add_log_arguments(parser: argparse.ArgumentParser) -> None:
@@ -57,27 +50,7 @@ def log_from(arguments: argparse.Namespace, channels: Collection[str] = CHANNELS
     """Asking for fewer `channels` saves time and memory."""
     given = {each.name: getattr(arguments, each.name) for each in dataclasses.fields(Options)}
     given["columns"] = dict(arguments.columns)
-    options = Options(**given)
-    path: Path = arguments.log
-    read = read_bag if is_bag(path) else _read_text_log
-    log = tidied(read(path, options, channels))
-    if options.invert_roll:
-        for name in {"roll", "roll_rate"} & log.channels.keys():
-            log.channels[name] *= -1
-    return log
-
-
-def _read_text_log(path: Path, options: Options, channels: Collection[str]) -> Log:
-    detect_encoding(path, MAX_TEXT_BYTES)  # refuses before the bar is up
-    with progress_bar("reading", path.stat().st_size) as advance:
-        rest = text_blocks(path, MAX_TEXT_BYTES, advance)
-        head = next(rest, "")
-        if not head.strip():
-            raise InputError(f"{path}: is empty")
-        blocks = itertools.chain([head], rest)
-        if is_nmea(head):
-            return read_nmea(path, blocks, options, channels)
-        return read_csv(path, head, blocks, options, channels)
+    return read_log(arguments.log, Options(**given), channels)
 
 
 def _column(text: str) -> tuple[str, str]:

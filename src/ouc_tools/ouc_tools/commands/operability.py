@@ -4,13 +4,13 @@ import argparse
 import math
 from datetime import date
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from ouc_common.errors import InputError
 from ouc_common.files.document import Section
 from ouc_common.run_limits import MAX_SEED
 from ouc_roll_stabilizer import controllers
 from ouc_roll_stabilizer.controllers.law import Request
+from ouc_tools import report
 from ouc_tools.commands import shared
 from ouc_tools.commands.simulation_flags import configuration_from
 from ouc_tools.operability.climate import Climate, group_records
@@ -32,9 +32,6 @@ from vessel_sim.sea.ndbc import read_ndbc_records
 from vessel_sim.sea.response import SLOPE_FORCES, WaveAction
 from vessel_sim.sea.sea_file import read_wave_action
 from vessel_sim.validity import range_warnings
-
-if TYPE_CHECKING:
-    from ouc_tools.report.page import Report
 
 MAX_CELLS = 10_000
 _DEFAULT_GROUPS, _MAX_GROUPS = 24, 200
@@ -104,12 +101,6 @@ def execute(arguments: argparse.Namespace) -> shared.Outcome:
     controllers.design(Request(vessel, settings, vessel.service_speed_mps, 1 / grid.rate_hz))
     warn([*vessel.warnings, *_warnings(grid)])
     findings = Findings(run_study(grid, configuration, arguments.criterion), climate)
-
-    def report() -> "Report":
-        from ouc_tools.report.operability import operability_report  # matplotlib is slow to import
-
-        return operability_report(findings)
-
     parts = [f"{vessel.name}, {settings.controller}\n{findings.answer()}"]
     parts.append(shared.text_table(*findings.sea_table()))
     if (saturation := findings.saturation_table())[1]:
@@ -120,7 +111,9 @@ def execute(arguments: argparse.Namespace) -> shared.Outcome:
     if climate:
         title = "Time within the criterion, stabilizer off to on:"
         parts.append(f"{title}\n{shared.text_table(*findings.time_table())}")
-    return shared.Outcome("\n\n".join(parts), findings.data(), report)
+    return shared.Outcome(
+        "\n\n".join(parts), findings.data(), lambda: report.operability.operability_report(findings)
+    )
 
 
 def _day(text: str) -> date:

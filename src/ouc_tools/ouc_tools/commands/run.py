@@ -2,19 +2,17 @@
 
 import argparse
 from pathlib import Path
-from typing import TYPE_CHECKING, cast
+from typing import cast
 
 from ouc_common.errors import InputError
 from ouc_roll_stabilizer.bringup import voyages
 from ouc_roll_stabilizer.settings import StabilizerSettings
+from ouc_tools import report
 from ouc_tools.commands import on_board, shared
 from ouc_tools.live.session import run_session
 from ouc_tools.live.view import LiveView
 from ouc_tools.progress import warn
 from vessel_model import load_vessel
-
-if TYPE_CHECKING:
-    from ouc_tools.report.page import Report
 
 _MAX_DOMAIN = 232
 
@@ -77,11 +75,6 @@ def _run_external(arguments: argparse.Namespace) -> shared.Outcome:
     figures = {"resyntheses": resyntheses, **view.prediction()}
     lines = shared.shadow_lines(figures, settings.shadow)
     summary = "\n".join([f"Stopped after {resyntheses} re-syntheses.", *lines])
-
-    def report() -> "Report":
-        from ouc_tools.report.page import Report  # matplotlib is slow to import
-        from ouc_tools.report.voyage import designs_section
-
-        return Report(title, summary, [designs_section(list(heard.designs))])
-
-    return shared.Outcome(summary, figures, report)
+    return shared.Outcome(
+        summary, figures, lambda: report.voyage.on_board_report(title, summary, heard.designs)
+    )

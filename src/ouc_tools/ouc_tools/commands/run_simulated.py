@@ -4,12 +4,12 @@ import argparse
 import dataclasses
 import tempfile
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ouc_roll_stabilizer.bringup import voyages
 from ouc_roll_stabilizer.bringup.graph import Graph
+from ouc_tools import report
 from ouc_tools.commands import on_board, shared
 from ouc_tools.commands.simulation_flags import scenario_from
 from ouc_tools.configuration import configuration_of
@@ -23,9 +23,6 @@ from ouc_tools.progress import warn
 from vessel_model import load_vessel
 from vessel_sim.settings import SimulatorSettings
 from vessel_sim.simulator import RECORD_SIZE
-
-if TYPE_CHECKING:
-    from ouc_tools.report.page import Report
 
 _PATIENT_S = 60.0
 
@@ -72,14 +69,14 @@ def _sail(graph: Graph, chosen_domain: int | None, history: Path) -> shared.Outc
         "duration_s": sailed.duration_s,
         **view.prediction(),
     }
-
-    def report() -> "Report":
-        from ouc_tools.report.voyage import voyage_report  # matplotlib is slow to import
-
-        return voyage_report(sailed, configuration.roll_stabilizer.controller, track, off_track)
-
     lines = shared.shadow_lines(figures, configuration.roll_stabilizer.shadow)
-    return shared.Outcome("\n".join([_summary(track, figures), *lines]), figures, report)
+    return shared.Outcome(
+        "\n".join([_summary(track, figures), *lines]),
+        figures,
+        lambda: report.voyage.voyage_report(
+            sailed, configuration.roll_stabilizer.controller, track, off_track
+        ),
+    )
 
 
 def _summary(track: Track, figures: dict[str, float]) -> str:

@@ -2,9 +2,9 @@
 
 import argparse
 import dataclasses
-from typing import TYPE_CHECKING
 
 from ouc_common.errors import InputError
+from ouc_tools import report
 from ouc_tools.commands import shared
 from ouc_tools.commands.output import writable_path, write_text
 from ouc_tools.commands.simulation_flags import configuration_from, scenario_from
@@ -14,9 +14,6 @@ from ouc_tools.offline.track import Track
 from ouc_tools.progress import warn
 from ouc_tools.report.clean_log import clean_log
 from vessel_model import load_vessel
-
-if TYPE_CHECKING:
-    from ouc_tools.report.page import Report
 
 MAX_SEEDS = 10_000
 _COLUMNS = (
@@ -78,20 +75,11 @@ def execute(arguments: argparse.Namespace) -> shared.Outcome:
     title = f"{scenario.name} on {vessel.name}, {scenario.duration_s:g} s, {settings.controller}"
     rows = [[run[name] for name in _COLUMNS] for run in runs]
     data = {"scenario": scenario.name, "vessel": vessel.name, "controller": settings.controller}
-
-    def report() -> "Report":
-        from ouc_tools.report.page import Section  # matplotlib is slow to import
-        from ouc_tools.report.voyage import voyage_report
-
-        page = voyage_report(scenario, settings.controller, *kept)
-        if len(runs) > 1:
-            note = f"The rest of this page shows seed {scenario.seed}."
-            page.sections.append(Section("All seeds", note, (_COLUMNS, rows)))
-        return page
-
-    summary = f"{title}\n{shared.text_table(_COLUMNS, rows)}"
-    summary = "\n".join([summary, *shared.alarm_lines(alarms[0])])
-    summary = "\n".join(
-        [summary, *shared.shadow_lines(figures[0], configuration.roll_stabilizer.shadow)]
+    summary = [title, shared.text_table(_COLUMNS, rows), *shared.alarm_lines(alarms[0])]
+    summary += shared.shadow_lines(figures[0], settings.shadow)
+    table = (_COLUMNS, rows) if len(runs) > 1 else None
+    return shared.Outcome(
+        "\n".join(summary),
+        {**data, "runs": runs},
+        lambda: report.voyage.voyage_report(scenario, settings.controller, kept[0], kept[1], table),
     )
-    return shared.Outcome(summary, {**data, "runs": runs}, report)

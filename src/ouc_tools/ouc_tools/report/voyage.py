@@ -1,7 +1,7 @@
 """The report of one run, beside the same sea with the stabilizer off."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -11,7 +11,7 @@ from ouc_common.errors import RunError
 from ouc_common.signals import ROLL, Array
 from ouc_tools.offline.events import DesignEvent
 from ouc_tools.offline.track import Track
-from ouc_tools.report.page import Report, Section
+from ouc_tools.report.page import Report, Section, Table
 from ouc_tools.report.plots import BLUE, GREY, ORANGE, legend_above, panels, plot_angle
 from vessel_sim.plant import FIN_ANGLE, RUDDER_ANGLE
 from vessel_sim.scenario import Scenario
@@ -32,7 +32,9 @@ _SEGMENT_ROLL_PERIODS = 20
 _SPECTRUM_ROLL_FREQUENCIES = 3
 
 
-def voyage_report(scenario: Scenario, controller: str, on: Track, off: Track) -> Report:
+def voyage_report(
+    scenario: Scenario, controller: str, on: Track, off: Track, seeds: Table | None = None
+) -> Report:
     tracks, figures = {"on": on}, {"on": on.figures()}
     roll_deg = figures["on"]["roll_std_deg"]
     answer = f"Roll is {roll_deg:.2f} deg (standard deviation) with the controller “{controller}”"
@@ -48,21 +50,25 @@ def voyage_report(scenario: Scenario, controller: str, on: Track, off: Track) ->
     about = f"{scenario.duration_s:g} s on seed {scenario.seed}, in the same waves off and on."
     roll = {name: track.records[:, ROLL] for name, track in tracks.items()}
     heading = {name: track.heading_error_rad for name, track in tracks.items()}
-    return Report(
-        f"{scenario.name} on {on.vessel.name}",
-        answer,
-        [
-            Section("Figures", about, (header, rows)),
-            Section("Roll", figure=_history(on.times_s, roll, "roll (deg)")),
-            Section("Heading", figure=_history(on.times_s, heading, "heading error (deg)")),
-            Section("Actuators", "With the stabilizer on.", figure=_actuators(on)),
-            Section("Roll spectrum", figure=_spectrum(tracks)),
-            designs_section(on.designs),
-        ],
-    )
+    sections = [
+        Section("Figures", about, (header, rows)),
+        Section("Roll", figure=_history(on.times_s, roll, "roll (deg)")),
+        Section("Heading", figure=_history(on.times_s, heading, "heading error (deg)")),
+        Section("Actuators", "With the stabilizer on.", figure=_actuators(on)),
+        Section("Roll spectrum", figure=_spectrum(tracks)),
+        _designs(on.designs),
+    ]
+    if seeds:
+        note = f"The rest of this page shows seed {scenario.seed}."
+        sections.append(Section("All seeds", note, seeds))
+    return Report(f"{scenario.name} on {on.vessel.name}", answer, sections)
 
 
-def designs_section(designs: Sequence[DesignEvent]) -> Section:
+def on_board_report(title: str, answer: str, designs: Iterable[DesignEvent]) -> Report:
+    return Report(title, answer, [_designs(designs)])
+
+
+def _designs(designs: Iterable[DesignEvent]) -> Section:
     rows = [
         [f"{d.time_s:.1f}", d.cause, ", ".join(f"{w:.2f}" for w in d.frequencies_radps) or "none"]
         for d in designs

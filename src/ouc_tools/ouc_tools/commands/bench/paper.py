@@ -1,16 +1,14 @@
 """`ouc bench paper`: the six cases of the paper's Table 1, beside its Tables 2 and 3."""
 
 import argparse
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ouc_common.signals import Array
+from ouc_tools import report
 from ouc_tools.bench import paper_tables
 from ouc_tools.bench.paper_cases import CASES, CONTROLLERS, DURATION_S
 from ouc_tools.bench.paper_trial import FIGURES, Trial, run_trial
 from ouc_tools.commands import shared
-
-if TYPE_CHECKING:
-    from ouc_tools.report.page import Report
 
 _MAX_SEEDS = 1000
 
@@ -27,12 +25,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def execute(arguments: argparse.Namespace) -> shared.Outcome:
     trial = run_trial(range(1, arguments.seeds + 1))
-
-    def report() -> "Report":
-        from ouc_tools.report.paper import paper_report  # matplotlib is slow to import
-
-        return paper_report(trial)
-
     tables = [
         f"{heading}\n{shared.text_table(*table)}"
         for heading, table in paper_tables.result_tables(trial).items()
@@ -43,7 +35,11 @@ def execute(arguments: argparse.Namespace) -> shared.Outcome:
         "calibration": paper_tables.CALIBRATION_NOTE,
         "cases": [_case_data(trial, index) for index in range(len(CASES))],
     }
-    return shared.Outcome("\n\n".join([paper_tables.answer(trial), *tables]), data, report)
+    return shared.Outcome(
+        "\n\n".join([paper_tables.answer(trial), *tables]),
+        data,
+        lambda: report.paper.paper_report(trial),
+    )
 
 
 def _case_data(trial: Trial, index: int) -> dict[str, Any]:

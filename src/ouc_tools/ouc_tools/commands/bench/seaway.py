@@ -1,0 +1,74 @@
+"""`ouc bench seaway`: every controller in the same realistic conditions."""
+
+import argparse
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ouc_tools import report
+from ouc_tools.bench import seaway
+from ouc_tools.bench.conditions import HELD_OUT, SETTLE_S, TUNING
+from ouc_tools.bench.entrants import ALWAYS, ENTRANTS, LIMIT, OURS, Trial
+from ouc_tools.bench.settling import settling_times_s
+from ouc_tools.commands import shared
+from vessel_model import load_vessel
+from vessel_sim.sea.response import SLOPE_FORCES
+from vessel_sim.sea.response_table import read_response_table
+
+_HALVES = {"held-out": HELD_OUT, "tuning": TUNING, "both": TUNING + HELD_OUT}
+_NAMES = [entrant.name for entrant in ENTRANTS] + [LIMIT]
+_SUMMARY = ("controller", "roll/none", "roll/pid", "±95%", "worst")
+_MEANS = ("heading_deg", "fin_degps", "rudder_degps")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--half", choices=_HALVES, default="held-out", help="which conditions")
+    parser.add_argument("--seeds", type=shared.bounded(int, 2, 100), default=3, metavar="N")
+    parser.add_argument(
+        "--duration", type=shared.bounded(float, SETTLE_S + 10, 7200), default=600.0, metavar="S"
+    )
+    parser.add_argument(
+        "--controllers", nargs="+", choices=_NAMES, default=_NAMES, help="beside none and pid"
+    )
+    parser.add_argument(
+        "--parts",
+        action="store_true",
+        help=f"also switch off {OURS}'s parts, and time its settling",
+    )
+    parser.add_argument("--table", type=Path, metavar="FILE", help="tabulated wave forces")
+
+
+def execute(arguments: argparse.Namespace) -> shared.Outcome:
+    waves = read_response_table(arguments.table) if arguments.table else SLOPE_FORCES
+    conditions = _HALVES[arguments.half]
+    trial = Trial(load_vessel(), conditions, arguments.seeds, arguments.duration, waves)
+    results = trial.run([e for e in ENTRANTS if e.name in (*arguments.controllers, *ALWAYS)])
+    if LIMIT in arguments.controllers:
+        results[LIMIT] = {"roll_std_deg": seaway.limits(trial)}
+    overall = {name: seaway.overall(name, results) for name in results}
+    header = _SUMMARY + _MEANS
+    rows = [[name, *each.values(), *[""] * 5][: len(header)] for name, each in overall.items()]
+    title = (
+        f"{len(conditions)} conditions ({arguments.half}), {trial.seeds} seeds of "
+        f"{trial.duration_s:g} s. Ratios are geometric means; for the limit, ratios of means."
+    )
+    data: dict[str, Any] = {"overall": overall, "conditions": seaway.by_condition(trial, results)}
+    tables: dict[str, report.page.Table] = {title: (header, rows)}
+    if OURS in results:
+        figures = seaway.standing(conditions, results)
+        if arguments.parts:
+            times_s = settling_times_s(trial)
+            figures["median_settling_s"] = float(np.median(times_s))
+            figures["worst_settling_s"] = float(times_s.max())
+            data["parts"] = parts = seaway.contributions(trial, results)
+            tables["Each part switched off"] = (
+                ("", "roll/default", "worst", "fin_degps"),
+                [[name, *each.values()] for name, each in parts.items()],
+            )
+        data[OURS] = figures
+        tables[f"Where {OURS} stands"] = (("measure", "value"), list(figures.items()))
+    texts = [f"{heading}\n{shared.text_table(*table)}" for heading, table in tables.items()]
+    return shared.Outcome(
+        "\n\n".join(texts), data, lambda: report.seaway.seaway_report(conditions, results, tables)
+    )

@@ -1,0 +1,23 @@
+"""`ouc bench tune`."""
+
+import argparse
+import math
+
+from ouc_tools.bench.tune import tune
+from ouc_tools.commands import shared
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("peer", choices=("pid", "lqg", "per-sea"), help="what to tune")
+    parser.add_argument("--generations", type=shared.bounded(int, 1, 1000), default=20, metavar="N")
+
+
+def execute(arguments: argparse.Namespace) -> shared.Outcome:
+    searches = tune(arguments.peer, arguments.generations)
+    names = list(next(iter(searches.values())).best)
+    rows = [
+        [name, *(f"{value:g}" for value in search.best.values()), math.exp(search.best_cost)]
+        for name, search in searches.items()
+    ]
+    gains = {name: search.best for name, search in searches.items()}
+    return shared.Outcome(shared.text_table(["", *names, "roll_std_deg"], rows), {"gains": gains})

@@ -41,7 +41,7 @@ def sail(*faults: dict[str, Any], vessel: Vessel = NAVAL, **keys: Any) -> Track:
         path.write_text(yaml.safe_dump(content | keys))
         voyage = load_scenario(path, vessel)
     settings = {"turn_rate_degps": 4.0} if "changes" in keys else {}
-    return Rehearsal(vessel, voyage, Configuration().updated(settings)).run()
+    return Rehearsal(vessel, voyage, Configuration().updated(settings)).sail()
 
 
 def alarm_s(track: Track, words: str) -> float:

@@ -131,7 +131,7 @@ def judge(scenario: Path, history: Path, log: Path) -> bool:
     vessel, marks = load_vessel(), Marks()
     live = np.fromfile(history).reshape(-1, RECORD_SIZE)
     unstabilized = Configuration().updated({"controller": "none"})
-    off = Rehearsal(vessel, load_scenario(scenario, vessel), unstabilized).run().records
+    off = Rehearsal(vessel, load_scenario(scenario, vessel), unstabilized).sail().records
 
     def between(records: np.ndarray, column: int, from_s: float, to_s: float) -> np.ndarray:
         return records[round(from_s / STEP_S) : round(to_s / STEP_S), column]

@@ -73,9 +73,9 @@ def offline(random: np.random.Generator, duration_s: float, path: Path, marks: M
     leg_s = max(min(1800.0, duration_s / 4), duration_s / 150, 100.0)
     path.write_text(yaml.safe_dump(voyage(random, duration_s, leg_s)))
     vessel = load_vessel()
-    track = Rehearsal(vessel, load_scenario(path, vessel), Configuration()).run()
+    track = Rehearsal(vessel, load_scenario(path, vessel), Configuration()).sail()
     print(f"Offline, {duration_s / 3600:g} h: {json.dumps(track.figures())}")
-    for time_s, text in track.alarms[:20]:
+    for time_s, text, _ in track.alarms[:20]:
         print(f"  at {time_s:.0f} s, {text}")
     marks.at_most("offline limit violations", track.limit_violations(), 0)
     marks.at_most("offline false alarms", len(track.alarms), 0)

@@ -7,10 +7,12 @@ find_package(builtin_interfaces REQUIRED)
 find_package(std_msgs REQUIRED)
 
 rosidl_generate_interfaces(${PROJECT_NAME}
+  msg/Alarm.msg
   msg/Design.msg
   msg/Disturbance.msg
   msg/InputUse.msg
   msg/LimiterStatus.msg
+  msg/NodeStatus.msg
   msg/StabilizerCommand.msg
   msg/WaveEstimate.msg
   DEPENDENCIES builtin_interfaces std_msgs

@@ -5,9 +5,6 @@ from dataclasses import dataclass
 from ouc_common.settings import NodeSettings, setting
 from vessel_model.vessel_file import DEFAULT_VESSEL, load_vessel
 
-ADAPTIVE_PARTS = ("spectrum", "noise", "interpolation", "recovery", "anti_windup", "scheduling")
-CONTROLLERS = ("adaptive", "paper", "pid", "lqg", "lqr", "loop_shaping", "none")
-_WEIGHT = (1e-6, 1e6)
 _TIMEOUT_S = (0.05, 60.0)
 
 
@@ -59,15 +56,11 @@ class AutopilotSettings(HeadingSettings):
 
 @dataclass(frozen=True)
 class StabilizerSettings(HeadingSettings):
-    controller: str = setting("adaptive", "The control law.", choices=CONTROLLERS, live=True)
+    """`controllers.settings()` adds the choice of controller, and each one's own parameters."""
+
+    controller: str = setting("", "")
     engage: bool = setting(
         False, "Start enabled. The launchers set it from their own `engage`, never from a file."
-    )
-    comfort: float = setting(
-        0.8,
-        "`adaptive`: 0 spares the actuators, 1 leaves the least roll.",
-        within=(0, 1),
-        live=True,
     )
     actuators: str = setting(
         "auto",
@@ -105,70 +98,11 @@ class StabilizerSettings(HeadingSettings):
     fade_periods: float = setting(
         0.75, "Roll periods over which a design, or the stabilizer, fades.", within=(0.1, 20)
     )
-    alpha: float = setting(5.0, "`paper`: weight on roll.", within=_WEIGHT, live=True)
-    beta: float = setting(1.0, "`paper`: weight on heading error.", within=_WEIGHT, live=True)
-    gamma1: float = setting(10.0, "`paper`: weight on the rudder.", within=_WEIGHT, live=True)
-    gamma2: float = setting(2.0, "`paper`: weight on the fins.", within=_WEIGHT, live=True)
-    rho_base: tuple[float, ...] = setting(
-        (1.0, 17.2, 101.3, 300.1, 201.3, 52.0, 5.0),
-        "`paper`: the fixed factor of rho (its Delta_LQR), highest power first.",
-        live=True,
-    )
-    xi: float = setting(
-        0.5**0.5, "`paper`: damping of rho's pair at each frequency.", within=(0.01, 10), live=True
-    )
-    eta: float = setting(2.0, "`paper`: rho's real root, rad/s.", within=(0.01, 100), live=True)
-    tau: float = setting(1.0, "`paper`: rho(tau s) is used.", within=(0.1, 10), live=True)
-    design_speed_mps: float = setting(
-        0.0, "`paper`: its one design speed. 0 is the service speed.", within=(0, 40), live=True
-    )
     loop_delay_s: float = setting(
         0.06,
         "Age of an IMU sample when its command acts, less the servo's lag.",
         within=(0, 1),
         live=True,
-    )
-    delay_margin_s: float = setting(
-        0.05, "`adaptive`: by how much `loop_delay_s` may be wrong.", within=(0, 1), live=True
-    )
-    without: str = setting(
-        "", "`adaptive`: a part to leave out, for benchmarks.", choices=("", *ADAPTIVE_PARTS)
-    )
-    pid_angle: float = setting(
-        0.00681, "`pid`: added stiffness, as a share of the hull's own.", within=(-1, 50), live=True
-    )
-    pid_rate: float = setting(
-        3.17, "`pid`: twice the added damping ratio.", within=(0, 50), live=True
-    )
-    pid_acceleration: float = setting(
-        1.51, "`pid`: added inertia, as a share of the hull's own.", within=(0, 50), live=True
-    )
-    pid_filter_periods: float = setting(
-        0.0124, "`pid`: lag of the acceleration, in roll periods.", within=(1e-4, 1), live=True
-    )
-    pid_max_boost: float = setting(
-        1.63, "`pid`: gains grow as 1/speed^2, up to this factor.", within=(0.1, 20), live=True
-    )
-    lqg_rate_weight: float = setting(
-        0.000421,
-        "`lqg`: cost of fin rate per roll frequency, beside roll.",
-        within=_WEIGHT,
-        live=True,
-    )
-    lqg_angle_weight: float = setting(
-        0.0745, "`lqg`: cost of fin angle, beside roll.", within=_WEIGHT, live=True
-    )
-    lqg_wave_frequency: float = setting(
-        0.687,
-        "`lqg`: peak of its wave filter, times the roll frequency.",
-        within=(0.05, 10),
-        live=True,
-    )
-    lqg_wave_damping: float = setting(
-        0.245, "`lqg`: damping ratio of its wave filter.", within=(0.01, 10), live=True
-    )
-    lqg_noise: float = setting(
-        0.00406, "`lqg`: sensor noise beside the waves' strength.", within=_WEIGHT, live=True
     )
 
 

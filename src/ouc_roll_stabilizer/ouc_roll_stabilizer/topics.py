@@ -14,8 +14,9 @@ TOPICS = {
     "actuators/command": "sensor_msgs/msg/JointState",
     "shadow/command": "sensor_msgs/msg/JointState",
     "/diagnostics": "diagnostic_msgs/msg/DiagnosticArray",
+    "status": "ouc_msgs/msg/NodeStatus",
 }
-INPUT_TOPICS, LATCHED_TOPIC = tuple(TOPICS)[:5], "stabilizer/design"
+INPUT_TOPICS, LATCHED_TOPICS = tuple(TOPICS)[:5], ("stabilizer/design", "status")
 
 
 def played_topics(own_autopilot: bool) -> list[str]:

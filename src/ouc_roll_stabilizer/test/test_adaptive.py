@@ -15,7 +15,6 @@ from ouc_roll_stabilizer.controllers.sensitivity import (
     sampled_response,
     servo_response,
 )
-from ouc_roll_stabilizer.settings import StabilizerSettings
 from ouc_roll_stabilizer.stabilizer.observers.sea_state import SEA_GRID, Sea
 from ouc_roll_stabilizer.stabilizer.redesign.record import context_json, with_context
 from ouc_roll_stabilizer.synthesis.state_space import StateSpace, discretise
@@ -28,7 +27,7 @@ def sea(level, peak=1.0):
 
 
 def design(vessel, waves=None, speed_mps=8.0, actuators=(True, True), **settings):
-    settings = StabilizerSettings(**settings)
+    settings = controllers.settings(**settings)
     request = Request(vessel, settings, speed_mps, PERIOD_S, sea=waves, actuators=actuators)
     return controllers.design(request)
 

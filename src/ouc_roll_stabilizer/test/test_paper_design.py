@@ -5,7 +5,6 @@ from ouc_common.errors import InputError
 from ouc_roll_stabilizer import controllers
 from ouc_roll_stabilizer.controllers import paper
 from ouc_roll_stabilizer.controllers.law import Request
-from ouc_roll_stabilizer.settings import StabilizerSettings
 
 # Computed from the transfer functions that the paper prints: (u1, u2) by (roll, yaw).
 REFERENCE_GAINS = {
@@ -22,13 +21,13 @@ REFERENCE_GAINS = {
 
 
 def design(vessel, **changes):
-    settings = StabilizerSettings(controller="paper").updated(changes)
+    settings = controllers.settings(controller="paper").updated(changes)
     return controllers.design(Request(vessel, settings, 8.0, 0.02))
 
 
 @pytest.mark.parametrize("frequency", REFERENCE_GAINS)
 def test_naval_gives_the_reference_gains(naval, frequency):
-    gain = paper.roll_problem(naval, 8, StabilizerSettings()).optimal_gain(frequency)[:, 1:]
+    gain = paper.roll_problem(naval, 8, controllers.settings()).optimal_gain(frequency)[:, 1:]
     reference = np.array(REFERENCE_GAINS[frequency])
     assert np.linalg.norm(gain - reference) < 0.01 * np.linalg.norm(reference)
 

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from ouc_common.settings import Settings
+from ouc_roll_stabilizer import controllers
 from ouc_roll_stabilizer.bringup.graph import ONBOARD, Graph, Options
 from ouc_roll_stabilizer.bringup.parameter_file import Parameters, read_parameters
 from ouc_roll_stabilizer.bringup.place import Place
@@ -28,7 +29,7 @@ class Configuration:
 
     vessel_sim: SimulatorSettings = dataclasses.field(default_factory=SimulatorSettings)
     autopilot: AutopilotSettings = dataclasses.field(default_factory=AutopilotSettings)
-    roll_stabilizer: StabilizerSettings = dataclasses.field(default_factory=StabilizerSettings)
+    roll_stabilizer: StabilizerSettings = dataclasses.field(default_factory=controllers.settings)
     actuator_limiter: LimiterSettings = dataclasses.field(default_factory=LimiterSettings)
     frequency_estimator: EstimatorSettings = dataclasses.field(default_factory=EstimatorSettings)
     stack_adapter: AdapterSettings = dataclasses.field(default_factory=AdapterSettings)

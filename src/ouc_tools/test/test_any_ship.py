@@ -165,7 +165,7 @@ def test_a_trial_ends_on_a_fault_and_will_not_start_in_one(naval, scenario):
 
     frozen = scenario(duration_s=30, faults=[{"type": "imu_frozen", "at_s": 20}])
     rehearsal = Rehearsal(naval, frozen, Configuration().updated({"start_with_trial": True}))
-    track = rehearsal.run()
+    track = rehearsal.sail()
     assert track.requests_rad[990].any()
     assert not track.requests_rad[1030:].any()
     with pytest.raises(InputError, match="frozen"):

@@ -4,12 +4,12 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from ouc_roll_stabilizer import controllers
 from ouc_roll_stabilizer.bringup import voyages
 from ouc_roll_stabilizer.bringup.graph import Options
 from ouc_roll_stabilizer.bringup.place import Place
 from ouc_roll_stabilizer.bringup.sections import read_sections
 from ouc_roll_stabilizer.controllers import paper
-from ouc_roll_stabilizer.settings import StabilizerSettings
 from ouc_roll_stabilizer.synthesis import StateSpace
 from ouc_tools.cli import main
 from ouc_tools.configuration import Configuration, load_configuration
@@ -20,7 +20,7 @@ ROOT = Path(__file__).parents[3]
 def test_design_prints_the_feedback_law(ouc, naval):
     printed = ouc("design", "--method", "paper", "--frequencies", 0.5, 1.15)
     law = StateSpace(*(np.array(printed[key]) for key in "ABCD"))
-    plant = paper.roll_problem(naval, 8, StabilizerSettings()).control_path
+    plant = paper.roll_problem(naval, 8, controllers.settings()).control_path
     left = [
         np.linalg.inv(np.eye(2) - plant.response(w) @ law.response(w))[0, 0] for w in (0.5, 1.15)
     ]

@@ -34,7 +34,7 @@ def tones(*frequencies):
 
 def assert_found(loop, frequencies):
     for lane, expected in enumerate(frequencies):
-        found = sorted(peak.frequency_radps for peak in loop.retuner.estimates[lane].peaks)
+        found = sorted(peak.frequency_radps for peak in loop.stabilizer.estimates[lane].peaks)
         assert found == pytest.approx(expected, rel=0.03)
         assert loop.stabilizer.designs[lane].frequencies_radps == pytest.approx(expected, rel=0.03)
 

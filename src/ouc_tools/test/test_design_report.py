@@ -7,7 +7,6 @@ import pytest
 from ouc_roll_stabilizer import controllers
 from ouc_roll_stabilizer.controllers.law import Request
 from ouc_roll_stabilizer.controllers.sensitivity import roll_sensitivity
-from ouc_roll_stabilizer.settings import StabilizerSettings
 from ouc_tools.cli import main
 from ouc_tools.design.linear_loop import LinearLoop
 from ouc_tools.design.variations import performance
@@ -18,7 +17,7 @@ from vessel_model import load_vessel
 @pytest.fixture(scope="module")
 def loop():
     boat = load_vessel("workboat")
-    return LinearLoop(controllers.design(Request(boat, StabilizerSettings(), 6.0, 0.02)), boat)
+    return LinearLoop(controllers.design(Request(boat, controllers.settings(), 6.0, 0.02)), boat)
 
 
 def later(loop, added_s):
@@ -66,13 +65,13 @@ def test_frequencies_made_for_another_ship_are_warned_of(capsys):
 
 def test_a_law_that_does_nothing_is_not_hidden_in_the_plot_s_frame():
     ship = load_vessel("container")
-    design = controllers.design(Request(ship, StabilizerSettings(controller="none"), 7.0, 0.02))
+    design = controllers.design(Request(ship, controllers.settings(controller="none"), 7.0, 0.02))
     assert design_report(design).sections[0].figure.axes[0].get_ylim()[1] >= 1.2
 
 
 def test_actuator_use_at_resonance_stays_in_view_beside_far_larger_figures():
     ship = load_vessel("container")
-    settings = StabilizerSettings(controller="paper", wave_frequencies=(0.217,))
+    settings = controllers.settings(controller="paper", wave_frequencies=(0.217,))
     loop = LinearLoop(controllers.design(Request(ship, settings, 7.0, 0.02)), ship)
     for axes in _actuators(ship, performance(loop)).figure.axes:
         assert axes.get_ylim()[0] < np.interp(0.217, *axes.lines[0].get_data())

@@ -22,7 +22,7 @@ def sail(naval, scenario):
         if not faults and (key := repr((settings, keys))) in SAILED:
             return SAILED[key]
         voyage = scenario(**{"sea": SEA, "duration_s": 150, "faults": list(faults)} | keys)
-        track = Rehearsal(naval, voyage, Configuration().updated(settings or {})).run()
+        track = Rehearsal(naval, voyage, Configuration().updated(settings or {})).sail()
         assert track.limit_violations() == 0
         return track if faults else SAILED.setdefault(key, track)
 

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from scipy.stats import gmean
 
+from ouc_roll_stabilizer import controllers
 from ouc_roll_stabilizer.controllers.sensitivity import MAX_SENSITIVITY
-from ouc_roll_stabilizer.settings import StabilizerSettings
 from ouc_tools.bench import tune
 from ouc_tools.bench.conditions import HELD_OUT, TUNING
 from ouc_tools.bench.entrants import Entrant, Trial
@@ -18,7 +18,7 @@ CLIPPED = {"mode": "clip", "retune": False}
 
 @pytest.mark.parametrize("controller", ["pid", "lqg"])
 def test_the_tuned_peers_keep_the_sensitivity_limit(naval, controller):
-    settings = StabilizerSettings(controller=controller)
+    settings = controllers.settings(controller=controller)
     assert 1 < tune.peak_sensitivity(naval, settings, tune.nominal_checks(naval)) <= MAX_SENSITIVITY
 
 
@@ -26,7 +26,7 @@ def test_each_sea_has_a_pid_within_the_limit_on_its_own_ship(naval):
     gains = tune.load_per_sea()
     for each in TUNING + HELD_OUT:
         ship = true_vessel(naval, each.scenario(1, 10).ship)
-        settings = StabilizerSettings(controller="pid").updated(gains[each.name])
+        settings = controllers.settings(controller="pid").updated(gains[each.name])
         checks = [(ship, each.speed_mps, each.delay_s)]
         assert tune.peak_sensitivity(naval, settings, checks) <= MAX_SENSITIVITY
 

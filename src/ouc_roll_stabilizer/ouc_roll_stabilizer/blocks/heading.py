@@ -34,6 +34,10 @@ class HeadingReference:
         self.rate_radps = np.zeros(lanes)
         self.turning = False
 
+    @property
+    def setpoint_deg(self) -> float:
+        return math.nan if self.setpoint_rad is None else math.degrees(self.setpoint_rad[0])
+
     def steer_to(self, setpoint_rad: Array) -> None:
         self.setpoint_rad = setpoint_rad
         self.turning = True

@@ -8,7 +8,7 @@ from ouc_roll_stabilizer.synthesis.state_space import StateSpace, discretise
 
 # Steps are rounded to 0.1 ms so that a jittering clock reuses its matrices.
 _TICKS_PER_S = 10_000
-_MAX_CACHED_STEPS = 200
+_MAX_CACHED_STEPS = 200  # enough for 10 ms of jitter either way
 
 
 @Kernel
@@ -48,13 +48,7 @@ class LaneFilter:
         system = self.systems[lane]
         return self._states[lane, : len(system.a) if system else 0].copy()
 
-    def install(
-        self,
-        lane: int,
-        system: StateSpace,
-        state: Array | None = None,
-        cache: dict[int, Array] | None = None,
-    ) -> None:
+    def install(self, lane: int, system: StateSpace, state: Array | None = None) -> None:
         """Without a state, the system starts at rest for the latest input."""
         order = len(system.a)
         if order > self._order:
@@ -64,7 +58,7 @@ class LaneFilter:
         self._states[lane] = 0.0
         self._states[lane, :order] = state
         self.systems[lane] = system
-        self._cache[lane] = cache or {}
+        self._cache[lane] = {}
         if self._ticks is not None:
             self._load(lane, self._ticks)
 
@@ -75,19 +69,11 @@ class LaneFilter:
             if system is not None:
                 self.install(lane, system)
 
-    def hand_over(self, lane: int, other: "LaneFilter") -> None:
-        """Let `other` go on with this lane's system from where it is."""
-        system = self.systems[lane]
-        assert system is not None
-        other._now[lane] = self._now[lane]
-        shared = self._cache[lane] if other._order == self._order else None
-        other.install(lane, system, self.state(lane), shared)
-
     def step(self, step_s: float, signals: Array) -> Array:
         ticks = round(step_s * _TICKS_PER_S)
         if ticks != self._ticks:
             self._ticks = ticks
-            for lane in range(len(self.systems)):
+            for lane in self.runs.nonzero()[0].tolist():
                 self._load(lane, ticks)
         outputs = np.zeros(self._output_shape)
         _advance.run(self._transition, self._stacked, signals, self.runs, self._result, outputs)

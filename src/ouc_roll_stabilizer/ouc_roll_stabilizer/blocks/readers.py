@@ -4,16 +4,19 @@ They need only the fields, so a bag's messages are read by the same code with no
 """
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-from ouc_common.readers import read_joints
+from ouc_common.readers import read_joints, read_motion
 from ouc_common.signals import RUDDER, Array
+from ouc_roll_stabilizer.blocks.signals import Report
 
 
 def read_speed(message: Any) -> Array | None:
-    speed_mps = message.twist.twist.linear.x
+    """Of an `Odometry`, or of the `TwistStamped` that someone else's bag may have."""
+    speed_mps = getattr(message.twist, "twist", message.twist).linear.x
     return np.array([speed_mps]) if math.isfinite(speed_mps) else None
 
 
@@ -28,6 +31,13 @@ def read_request(message: Any) -> tuple[float, float] | None:
 
 
 def read_report(message: Any) -> Array | None:
-    report = [message.rudder_rad, message.fin_rad, message.steering_rad]
-    report += [message.rudder_cut_rad, message.fin_cut_rad]
+    report = [getattr(message, name) for name in Report._fields]
     return np.array([report]) if math.isfinite(sum(report)) else None
+
+
+READERS: dict[str, Callable[[Any], Any]] = {
+    "imu/data": read_motion,
+    "odom": read_speed,
+    "actuators/state": read_joints,
+    "autopilot/command": read_steering,
+}

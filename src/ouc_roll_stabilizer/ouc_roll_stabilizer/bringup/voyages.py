@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any, cast
 
 from ouc_common.settings import Settings
+from ouc_roll_stabilizer import controllers
 from ouc_roll_stabilizer.bringup.checks import checked
 from ouc_roll_stabilizer.bringup.graph import ADAPTER, SIMULATOR, Graph, Options
 from ouc_roll_stabilizer.bringup.parameter_file import Parameters, read_parameters
@@ -25,7 +26,7 @@ IN_REPLAY = {"engage": True, "disengage_if_worse": False}
 def onboard_defaults() -> dict[str, Settings]:
     return {
         "autopilot": AutopilotSettings(),
-        "roll_stabilizer": StabilizerSettings(),
+        "roll_stabilizer": controllers.settings(),
         "actuator_limiter": LimiterSettings(),
         "frequency_estimator": EstimatorSettings(),
         ADAPTER: AdapterSettings(),

@@ -1,33 +1,50 @@
-"""Control laws by name. Each turns a request into one linear system; see `law`."""
+"""The registry of controllers. docs/architecture.md says how to add one."""
 
-from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import make_dataclass, replace
+from functools import cache
+from typing import Any
 
 from ouc_common.errors import InputError
 from ouc_roll_stabilizer.controllers import adaptive, baselines, lqg, paper, pid
 from ouc_roll_stabilizer.controllers.frequencies import checked_frequencies
-from ouc_roll_stabilizer.controllers.law import Design, Request, no_control
+from ouc_roll_stabilizer.controllers.law import Controller, Design, Request, live
+from ouc_roll_stabilizer.settings import StabilizerSettings
 
-_DESIGNERS: dict[str, Callable[[Request], Design]] = {
-    "adaptive": adaptive.design,
-    "paper": paper.design,
-    "pid": pid.design,
-    "lqg": lqg.design,
-    "lqr": baselines.lqr,
-    "loop_shaping": baselines.loop_shaping,
-    "none": no_control,
+DEFAULT = "adaptive"
+CONTROLLERS: dict[str, Controller] = {
+    "adaptive": adaptive.CONTROLLER,
+    "paper": paper.CONTROLLER,
+    "pid": pid.CONTROLLER,
+    "lqg": lqg.CONTROLLER,
+    "lqr": baselines.LQR,
+    "loop_shaping": baselines.LOOP_SHAPING,
+    "none": baselines.NONE,
 }
-_FINS_ONLY = ("pid", "lqg", "loop_shaping")
+
+
+def settings(**values: Any) -> StabilizerSettings:
+    """The stabilizer's parameters and every controller's, since it can switch under way."""
+    kinds = dict.fromkeys(each.settings for each in CONTROLLERS.values())
+    return _joined(tuple(CONTROLLERS), tuple(kinds))(**values)
+
+
+@cache
+def _joined(names: tuple[str, ...], kinds: tuple[Any, ...]) -> Any:
+    declared: dict[str, object] = {}
+    for name, declaration in (pair for kind in kinds for pair in kind.declarations().items()):
+        if declared.setdefault(name, declaration) is not declaration:
+            raise TypeError(f"two controllers declare the parameter {name}")
+    leaves = [kind for kind in kinds if sum(issubclass(other, kind) for other in kinds) == 1]
+    choice = ("controller", str, live(DEFAULT, "The control law.", choices=names))
+    return make_dataclass("AllSettings", [choice], bases=tuple(leaves[::-1]), frozen=True)
 
 
 def design(request: Request) -> Design:
     """A pure function, safe on another thread. Raises InputError with the reason."""
-    settings = request.settings
-    if settings.controller in _FINS_ONLY and not request.vessel.fins.fitted:
-        raise InputError(
-            f"controller: {settings.controller} needs fins, and {request.vessel.name} has none"
-        )
+    given, name = request.settings, request.settings.controller
+    if CONTROLLERS[name].needs_fins and not request.vessel.fins.fitted:
+        raise InputError(f"controller: {name} needs fins, and {request.vessel.name} has none")
     frequencies = checked_frequencies(
-        settings.wave_frequencies, request.sample_period_s, settings.merge_within
+        given.wave_frequencies, request.sample_period_s, given.merge_within
     )
-    return _DESIGNERS[settings.controller](replace(request, frequencies_radps=frequencies))
+    return CONTROLLERS[name].design(replace(request, frequencies_radps=frequencies))

@@ -1,25 +1,32 @@
-"""What every controller is given, and what it returns."""
+"""What a controller is: what it is given, what it returns, and how its law is run."""
 
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import partial
+from typing import Any, Protocol, TypeVar
 
 import numpy as np
 
+from ouc_common.settings import setting
+from ouc_common.signals import Array
+from ouc_roll_stabilizer.blocks.lane_filter import LaneFilter
+from ouc_roll_stabilizer.blocks.signals import SIGNAL_COUNT
 from ouc_roll_stabilizer.settings import StabilizerSettings
-from ouc_roll_stabilizer.stabilizer.observers.sea_state import Sea
-from ouc_roll_stabilizer.synthesis.state_space import StateSpace, gain
+from ouc_roll_stabilizer.synthesis import StateSpace, UniversalController
 from vessel_model import Vessel
 
-# A law's inputs. The angles are what the actuators really did, and STEERING is the part
-# of the rudder's that the autopilot caused.
-SIGNAL_COUNT = 10
-_SIGNALS = np.eye(SIGNAL_COUNT)
-ROLL, ROLL_RATE, HEADING_ERROR, YAW_RATE, RUDDER_ANGLE, FIN_ANGLE, STEERING = _SIGNALS[:7]
-OWN_ANGLES = np.array([RUDDER_ANGLE - STEERING, FIN_ANGLE])
-CUTS = _SIGNALS[7:9]  # what the limiter last gave (rudder, fin), less what was asked
-HEEL = _SIGNALS[9]  # the part of the roll that is known not to be waves
-# Slower motion is a list or the heel of a turn, which fins should not be held against.
-WASHOUT_PER_ROLL_FREQUENCY = 0.03
-NO_LIFT_SHARE, FULL_LIFT_SHARE = 0.15, 0.3  # of the service speed
+S = TypeVar("S", bound=StabilizerSettings)
+live = partial(setting, live=True)  # declares a parameter whose change brings a new design
+WEIGHTS = (1e-6, 1e6)  # wider than any use, and within what the Riccati solver resolves
+# Of the service speed. Lift goes with its square, so is 2% and 9% of what it is there.
+NO_LIFT_SHARE, FULL_LIFT_SHARE = 0.15, 0.3
+SEA_GRID = np.geomspace(0.06, 7.0, 56)  # times the roll frequency: all waves, 9% apart
+
+
+@dataclass(frozen=True, eq=False)
+class Sea:
+    density: Array  # of the observer's innovation on SEA_GRID: (rad/s)^2 per rad/s
+    noise_radps: float  # standard deviation of one gyro sample
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,22 +39,70 @@ class Request:
     stamp_ns: int = 0
     frequencies_radps: tuple[float, ...] = ()
     sea: Sea | None = None
-    actuators: tuple[bool, bool] = (True, True)  # whether rudder and fins may be used
+    usable: tuple[bool, bool] = (True, True)  # rudder and fins, as far as the monitors know
+
+    def own(self, kind: type[S]) -> S:
+        """The settings, as the type that declares one controller's parameters."""
+        assert isinstance(self.settings, kind)
+        return self.settings
+
+    @property
+    def actuators(self) -> tuple[bool, bool]:
+        """Whether rudder and fins may be used: they are fitted, usable and chosen."""
+        chosen, (rudder, fins) = self.settings.actuators, self.vessel.fitted
+        if chosen == "auto":
+            chosen = "both" if self.settings.own_autopilot or not fins else "fins"
+        rudder, fins = rudder and self.usable[0], fins and self.usable[1]
+        return rudder and chosen != "fins", fins and chosen != "rudder"
+
+
+class Runner(Protocol):
+    """Runs laws of one kind, linear or not: one in each lane, and all lanes in one call."""
+
+    runs: Array  # by lane; the stabilizer sets it, and ignores the other lanes' commands
+
+    def begin(self, lane: int, design: "Design", signals: Array, state: Any) -> None:
+        """From the `state` of the law before it, or with None, at rest for this row of signals."""
+
+    def state(self, lane: int) -> Any: ...
+
+    def step(self, step_s: float, signals: Array) -> Array:
+        """The (rudder, fin) command of each lane. Equal inputs must give equal commands."""
+
+
+class LinearRunner(LaneFilter):
+    def __init__(self, lanes: int) -> None:
+        super().__init__(lanes, SIGNAL_COUNT, 2)
+
+    def begin(self, lane: int, design: "Design", signals: Array, state: Any) -> None:
+        self._now[lane] = signals
+        self.install(lane, design.law, state)
 
 
 @dataclass(frozen=True, eq=False)
 class Design:
     request: Request
-    law: StateSpace  # from the signals above to (rudder, fin)
+    law: StateSpace  # from `Signals` to (rudder, fin); of a nonlinear law, its small-signal form
     speed_mps: float
     frequencies_radps: tuple[float, ...] = ()
     scheduled: bool = False  # is designed again as speed changes, and keeps its states
     figures: dict[str, float] = field(default_factory=dict)
+    runner: Callable[[int], Runner] = LinearRunner  # given the number of lanes
 
     @property
     def controller(self) -> str:
         return self.request.settings.controller
 
 
-def no_control(request: Request) -> Design:
-    return Design(request, gain(np.zeros((2, SIGNAL_COUNT))), request.speed_mps)
+@dataclass(frozen=True)
+class Controller:
+    design: Callable[[Request], Design]  # pure; raises InputError with the reason
+    settings: type[StabilizerSettings] = StabilizerSettings  # a subclass adds its parameters
+    needs_fins: bool = False
+    takes_frequencies: bool = False
+    follows_sea: bool = False  # is designed again as the observed spectrum changes
+    # For `ouc design`: values to compare for each parameter, text for its report's sections,
+    # and the form for ideal servos and the paper's autopilot.
+    variations: Callable[[Request], dict[str, list[float]]] = lambda request: {}
+    remarks: Mapping[str, str] = field(default_factory=dict)
+    ideal: Callable[[Request], UniversalController] | None = None

@@ -1,30 +1,41 @@
 """A fin LQG with a second-order wave filter, the paper's shaping filter, on the roll moment."""
 
+from dataclasses import dataclass
+
 import numpy as np
 from scipy.linalg import block_diag, expm, solve_continuous_are
 
 from ouc_common.errors import InputError
 from ouc_common.signals import FIN, ROLL_RATE
-from ouc_roll_stabilizer.controllers import law
-from ouc_roll_stabilizer.controllers.law import Design, Request, no_control
+from ouc_roll_stabilizer.blocks.signals import ANGLES, PICK, SIGNAL_COUNT
+from ouc_roll_stabilizer.controllers.law import WEIGHTS, Controller, Design, Request, live
+from ouc_roll_stabilizer.settings import StabilizerSettings
 from ouc_roll_stabilizer.synthesis import StateSpace
 from vessel_model.vessel import WITHOUT_HEADING
 
-_MIN_SPEED_SHARE = 0.1
+_MIN_SPEED_SHARE = 0.1  # of the service speed; with 1% of their lift, the fins rest
 _STATES = 6  # four of the hull, two of the waves
+
+
+@dataclass(frozen=True)
+class LqgSettings(StabilizerSettings):
+    lqg_rate_weight: float = live(
+        0.000421, "Cost of fin rate per roll frequency, beside roll.", within=WEIGHTS
+    )
+    lqg_angle_weight: float = live(0.0745, "Cost of fin angle, beside roll.", within=WEIGHTS)
+    lqg_wave_frequency: float = live(
+        0.687, "Peak of its wave filter, times the roll frequency.", within=(0.05, 10)
+    )
+    lqg_wave_damping: float = live(0.245, "Damping ratio of its wave filter.", within=(0.01, 10))
+    lqg_noise: float = live(0.00406, "Sensor noise beside the waves' strength.", within=WEIGHTS)
 
 
 def design(request: Request) -> Design:
     """A Kalman filter on roll rate, a prediction over the loop's delay, and a regulator."""
-    vessel, settings = request.vessel, request.settings
+    vessel, settings = request.vessel, request.own(LqgSettings)
     if request.speed_mps < _MIN_SPEED_SHARE * vessel.service_speed_mps:
-        order = _STATES + 2
-        idle = StateSpace(
-            -np.eye(order),
-            np.zeros((order, law.SIGNAL_COUNT)),
-            np.zeros((2, order)),
-            no_control(request).law.d,
-        )
+        a, d = -np.eye(_STATES + 2), np.zeros((2, SIGNAL_COUNT))
+        idle = StateSpace(a, np.zeros((len(a), SIGNAL_COUNT)), np.zeros((2, len(a))), d)
         return Design(request, idle, request.speed_mps, scheduled=True)
     frequency = vessel.roll_frequency_radps
     wave, width = settings.lqg_wave_frequency * frequency, settings.lqg_wave_damping
@@ -48,12 +59,15 @@ def design(request: Request) -> Design:
     delay_s = max(settings.loop_delay_s, 1e-3)
     fin_rate = -value[-1] / rate_cost @ expm(with_fin * delay_s)
     # The filter sees the angles as late as the IMU, through a first-order Pade delay.
-    angles, pade = np.array([law.RUDDER_ANGLE, law.FIN_ANGLE]), 2 / delay_s
+    angles, pade = np.array(PICK[ANGLES]), 2 / delay_s
     lead_s = vessel.fins.time_constant_s + request.sample_period_s / 2
     system = StateSpace(
         np.block([[a - observer @ gyro, 2 * b], [np.zeros((2, _STATES)), -pade * np.eye(2)]]),
-        np.vstack([observer * law.ROLL_RATE - b @ angles, pade * angles]),
+        np.vstack([observer * PICK.roll_rate - b @ angles, pade * angles]),
         np.outer([0, lead_s], np.append(fin_rate[:_STATES], [0, 0])),
-        np.outer([0, 1 + lead_s * fin_rate[-1]], law.FIN_ANGLE),
+        np.outer([0, 1 + lead_s * fin_rate[-1]], PICK.fin),
     )
     return Design(request, system, request.speed_mps, scheduled=True)
+
+
+CONTROLLER = Controller(design, LqgSettings, needs_fins=True)

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.linalg import block_diag, solve_continuous_are
 
 from ouc_common.signals import ROLL_RATE, Array
-from ouc_roll_stabilizer.controllers import law
+from ouc_roll_stabilizer.blocks.signals import OWN_ANGLES, PICK
 from ouc_roll_stabilizer.synthesis.state_space import StateSpace
 from vessel_model import Vessel
 from vessel_model.vessel import WITHOUT_HEADING
@@ -33,9 +33,9 @@ def innovation_observer(vessel: Vessel, speed_mps: float, delay_s: float) -> Sta
     pade, blend = 2 / max(delay_s, 1e-3), _BLEND * vessel.roll_frequency_radps
     # The rate of an angle that follows the gyro when fast and the inclinometer when slow:
     # neither a gyro's bias nor a steady list is in it.
-    rate = (law.ROLL_RATE + blend * (law.ROLL - law.HEEL))[None]
+    rate = (PICK.roll_rate + blend * (PICK.roll - PICK.heel))[None]
     from_angle = np.array([[0, 0, -blend]])
     system = block_diag(a - correction @ gyro, -pade * np.eye(2), -blend)
     system[:HULL_STATES, HULL_STATES:] = correction @ from_angle + 2 * b @ np.eye(2, 3)
-    inputs = np.vstack([correction @ rate - b @ law.OWN_ANGLES, pade * law.OWN_ANGLES, rate])
+    inputs = np.vstack([correction @ rate - b @ OWN_ANGLES, pade * OWN_ANGLES, rate])
     return StateSpace(system, inputs, np.hstack([-gyro, from_angle]), rate)

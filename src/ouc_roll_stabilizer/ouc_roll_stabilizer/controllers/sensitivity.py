@@ -3,6 +3,7 @@
 import numpy as np
 
 from ouc_common.signals import HEADING, ROLL, ROLL_RATE, Array
+from ouc_roll_stabilizer.blocks.signals import ANGLES, COLUMN
 from ouc_roll_stabilizer.synthesis.state_space import StateSpace, discretise
 from vessel_model import Vessel
 
@@ -47,8 +48,11 @@ def roll_sensitivity(
     law = sampled_response(system, frequencies, period_s)
     hull = hull_response(vessel, speed_mps, frequencies, period_s)
     servo = servo_response(vessel, frequencies, period_s)[:, :, None]
-    from_imu = law[:, :, :2] * np.exp(-1j * frequencies * delay_s)[:, None, None]
-    loop = np.eye(2) - servo * (from_imu @ hull[:, :2] + law[:, :, 4:6])
+    from_imu = (
+        law[:, :, [COLUMN.roll, COLUMN.roll_rate]]
+        * np.exp(-1j * frequencies * delay_s)[:, None, None]
+    )
+    loop = np.eye(2) - servo * (from_imu @ hull[:, :2] + law[:, :, ANGLES])
     wave = np.stack([np.ones_like(frequencies), 1j * frequencies], axis=1)[:, :, None]
     angles = np.linalg.solve(loop, servo * (from_imu @ wave))
     return frequencies, 1 + (hull[:, :1] @ angles)[:, 0, 0]

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ouc_common.signals import Array
-from ouc_roll_stabilizer.blocks.modes import Status, status_of
+from ouc_roll_stabilizer.blocks.alarms import Alarm, Status, status_of
 from ouc_roll_stabilizer.blocks.pairing import ABSENT, TIMED_OUT, USED, Pairing, Topic, Use
 from ouc_roll_stabilizer.blocks.sample_clock import MAX_STEP_S, NOMINAL_PERIOD_S, SampleClock
+from ouc_roll_stabilizer.blocks.signals import Report
 from ouc_roll_stabilizer.limiter.limiter import Limiter
 from ouc_roll_stabilizer.settings import LimiterSettings
 from vessel_model import Vessel
@@ -20,7 +21,7 @@ _OVERTAKEN_S = 0.06
 _FIND_ANGLES_S, _DISCOVERY_S = 0.5, 3.0
 # Angles that came until a restart are surely still there, and DDS retries by the second.
 _REDISCOVERY_S = 7.0
-_LONGEST_TICK_S = 0.1
+_LONGEST_TICK_S = 0.1  # after a stall of our own, the next command is still a small step
 # In place of a stabilizer's command that keeps step but must not be obeyed.
 REFUSED = ()
 
@@ -30,8 +31,12 @@ class Command:
     stamp_ns: int
     step_s: float
     uses: list[Use]
-    report: list[float]  # of the limiter
+    report: Report
     gains: tuple[tuple[float, str], tuple[float, str]]
+
+    @property
+    def angles_rad(self) -> list[float]:
+        return [self.report.rudder_rad, self.report.fin_rad]
 
 
 def limit(limiter: Limiter, settings: LimiterSettings, step_s: float, uses: list[Use]) -> None:
@@ -56,7 +61,7 @@ class LastGuard:
         angles_were_heard: bool = False,
     ) -> None:
         """The last three are from before a restart: the command, its stamp, and what was heard."""
-        self._settings, self._limiter = settings, Limiter(vessel, settings)
+        self._settings, self.limiter = settings, Limiter(vessel, settings)
         self._clock, self._has_rudder = SampleClock(), vessel.rudder.fitted
         self.autopilot = Topic("autopilot/command", settings.autopilot_timeout_s, since_s=now_s)
         self.stabilizer = Topic("stabilizer/command", settings.stabilizer_timeout_s, answers=True)
@@ -102,23 +107,21 @@ class LastGuard:
 
     def status(self, now_s: float) -> Status:
         unheard = self._clock.stamp_ns is None and not self._pairing.waiting
-        silent = unheard or self.imu_silent(now_s)
-        faults = [f"{IMU} is silent, so the fins are centred"] if silent else []
-        troubles = []
-        if self.stabilizer.timed_out(now_s):
-            troubles.append("stabilizer/command is silent, so the fins are centred")
+        raised = [Alarm.LIMITER_WITHOUT_IMU()] if unheard or self.imu_silent(now_s) else []
         if self._has_rudder and self.autopilot.timed_out(now_s):
             where = "held" if self._settings.without_autopilot == "hold" else "midships"
-            faults.append(f"autopilot/command is silent, so the rudder is {where}")
+            raised.append(Alarm.AUTOPILOT_SILENT(where=where))
+        if self.stabilizer.timed_out(now_s):
+            raised.append(Alarm.STABILIZER_SILENT())
         if self._clock.stuck:
-            troubles.append(f"{IMU}: the stamps do not advance, so arrival times are used")
-        return status_of(faults, troubles)
+            raised.append(Alarm.STAMPS_STUCK())
+        return status_of(*raised)
 
     def poll(self, now_s: float) -> list[Command]:
         if self._start_rad is not None:
             if now_s < self._start_by_s:
                 return []
-            self._limiter.start_from(self._within_reach(self._start_rad))
+            self.limiter.start_from(self._within_reach(self._start_rad))
             self._start_rad, self._commanded_s = None, now_s
         commands = []
         while paired := self._pairing.pop(now_s):
@@ -161,7 +164,7 @@ class LastGuard:
         return self._command(stamp_ns, step_s, uses, now_s)
 
     def _command(self, stamp_ns: int, step_s: float, uses: list[Use], now_s: float) -> Command:
-        limiter, self._commanded_s = self._limiter, now_s
+        limiter, self._commanded_s = self.limiter, now_s
         limit(limiter, self._settings, step_s, uses)
         gains = limiter.explain(0), limiter.explain(1)
-        return Command(stamp_ns, step_s, uses, limiter.report[0].tolist(), gains)
+        return Command(stamp_ns, step_s, uses, Report(*limiter.report[0].tolist()), gains)

@@ -6,6 +6,7 @@ import numpy as np
 
 from ouc_common.kernels import Kernel
 from ouc_common.signals import RUDDER, Array, clamp
+from ouc_roll_stabilizer.blocks.signals import REPORT
 from ouc_roll_stabilizer.settings import LimiterSettings
 from vessel_model import Vessel
 
@@ -57,8 +58,9 @@ def _limit(
             target = min(max(target, -max_angle), max_angle)
             command = min(max(target, command - reach), command + reach)
             states[lane, j] = command, steering, request, request_rate, steering_rate, divisor
-            report[lane, j], report[lane, 3 + j] = command, command - steering - request
-        report[lane, 2] = states[lane, RUDDER, _STEERING]
+            report[lane, REPORT.rudder_rad + j] = command
+            report[lane, REPORT.rudder_cut_rad + j] = command - steering - request
+        report[lane, REPORT.steering_rad] = states[lane, RUDDER, _STEERING]
 
 
 class Limiter:
@@ -75,15 +77,15 @@ class Limiter:
         self._smoothing_s = _RATE_SMOOTHING_PERIODS * vessel.roll_period_s
         self._states = np.zeros((lanes, 2, _DIVISOR + 1))
         self._states[:, :, _DIVISOR] = 1.0
-        # The last (rudder, fin) command, the autopilot's part of the rudder's, and the two cuts.
-        self.report = np.zeros((lanes, 5))
-        self.steering_rad = self.report[:, 2]
+        self.report = np.zeros((lanes, len(REPORT)))
+        self.command_rad = self.report[:, REPORT.rudder_rad : REPORT.fin_rad + 1]
+        self.steering_rad = self.report[:, REPORT.steering_rad]
 
     def start_from(self, angles_rad: Array) -> None:
         """Where the actuators are. All of the rudder's angle is taken as steering."""
         angles_rad = clamp(angles_rad, -self._limits[:, 0], self._limits[:, 0])
-        self._states[:, :, _COMMAND] = self.report[:, :2] = angles_rad
-        self._states[:, RUDDER, _STEERING] = self.report[:, 2] = angles_rad[RUDDER]
+        self._states[:, :, _COMMAND] = self.command_rad[:] = angles_rad
+        self._states[:, RUDDER, _STEERING] = self.steering_rad[:] = angles_rad[RUDDER]
 
     def step(self, step_s: float, steering_rad: Array, request_rad: Array) -> Array:
         """The command for (rudder, fin). A step that is not positive and finite moves nothing."""
@@ -92,7 +94,7 @@ class Limiter:
                 *(self._states, self.report, self._limits, steering_rad, request_rad),
                 *(step_s, self._smoothing_s, self._recovery_s),
             )
-        return self.report[:, :2].copy()
+        return self.command_rad.copy()
 
     def explain(self, actuator: int, lane: int = 0) -> tuple[float, str]:
         """The gain on the stabilizer's command, and why it is below one."""

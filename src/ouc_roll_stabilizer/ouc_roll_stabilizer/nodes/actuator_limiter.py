@@ -7,14 +7,15 @@ import numpy as np
 from ouc_msgs.msg import LimiterStatus, StabilizerCommand
 from sensor_msgs.msg import JointState
 
-from ouc_common.nodes.base import Health, SettingsNode, publisher_count, run_nodes
+from ouc_common.nodes.base import publisher_count, run_nodes
 from ouc_common.nodes.messages import FROM_ANYONE, RELIABLE, joint_message, time_message
 from ouc_common.readers import nanoseconds, read_joints
 from ouc_roll_stabilizer.blocks import readers
 from ouc_roll_stabilizer.blocks.agreement import LIMITER, Agreement
+from ouc_roll_stabilizer.blocks.alarms import Alarm, Status
 from ouc_roll_stabilizer.limiter.last_guard import REFUSED, Command, LastGuard
-from ouc_roll_stabilizer.nodes import inputs
 from ouc_roll_stabilizer.nodes.memory import Memory
+from ouc_roll_stabilizer.nodes.onboard import OnboardNode, use_messages
 from ouc_roll_stabilizer.settings import LimiterSettings
 from vessel_model import load_vessel
 
@@ -23,7 +24,7 @@ _SOLE_PUBLISHERS = {"autopilot/command": "autopilot", "actuators/command": "actu
 _ANGLES_LOST_S = 3.0  # after this silence, a successor does not wait long for them
 
 
-class LimiterNode(SettingsNode[LimiterSettings]):
+class LimiterNode(OnboardNode[LimiterSettings]):
     def __init__(self) -> None:
         super().__init__("actuator_limiter", LimiterSettings())
         self._memory = Memory(self.settings.state_folder, "actuator_limiter")
@@ -34,36 +35,38 @@ class LimiterNode(SettingsNode[LimiterSettings]):
         vessel = load_vessel(self.settings.vessel)
         self._guard = LastGuard(vessel, self.settings, time.monotonic(), *before)
         self._agreement = Agreement(LIMITER, vessel, shadow=self.settings.shadow)
-        self._gains = {"rudder_gain": 1.0, "fin_gain": 1.0}
+        self._gains: dict[str, object] = {"rudder_gain": 1.0, "fin_gain": 1.0}
         topic = "shadow/command" if self.settings.shadow else "actuators/command"
         self._commands = self.create_publisher(JointState, topic, RELIABLE)
         self._statuses = self.create_publisher(LimiterStatus, "limiter/status", RELIABLE)
-        inputs.follow(self, self._guard.autopilot, JointState, readers.read_steering)
-        inputs.follow(self, self._guard.stabilizer, StabilizerCommand, self._read_request)
+        self.follow(self._guard.autopilot)
+        self.follow(self._guard.stabilizer, self._read_request)
         self._state = self.create_subscription(
             JointState, "actuators/state", self._on_state, FROM_ANYONE
         )
-        inputs.follow_imu(self, self._on_sample)
+        self.follow_imu(self._on_sample)
 
-    def health(self) -> Health:
-        status = self._guard.status(time.monotonic())
-        if self._guard.started:
-            self._listeners = self._commands.get_subscription_count()
+    def status(self, now_s: float) -> Status:
         rivals = [
-            f"{topic} has a second publisher"
+            Alarm.SECOND_PUBLISHER(topic=topic)
             for topic, node in _SOLE_PUBLISHERS.items()
             if self.count_publishers(self.resolve_topic_name(topic)) > 1
             and not self.settings.shadow
             and not self._memory.just_restarted(node)
         ]
-        return inputs.health_of(status.with_faults(self._agreement.trouble, *rivals), self._gains)
+        return self._guard.status(now_s).after(*self._agreement.trouble, *rivals)
+
+    def values(self) -> dict[str, object]:
+        if self._guard.started:
+            self._listeners = self._commands.get_subscription_count()
+        return self._gains
 
     def poll(self, now_s: float) -> None:
         for command in self._guard.poll(now_s):
             self._publish(command)
 
     def _read_request(self, message: StabilizerCommand) -> tuple[float, ...] | None:
-        agrees = inputs.agrees(self, self._agreement, message)
+        agrees = self.agrees(self._agreement, message)
         return readers.read_request(message) if agrees else REFUSED
 
     def _on_state(self, message: JointState) -> None:
@@ -75,13 +78,13 @@ class LimiterNode(SettingsNode[LimiterSettings]):
                 listened_to=self._commands.get_subscription_count() >= self._listeners,
             )
 
-    def _on_sample(self, stamp_ns: int, _: object) -> None:
+    def _on_sample(self, stamp_ns: int, _: object, now_s: float) -> None:
         if not self._guard.started and publisher_count(self, self._state):
             self._guard.angles_expected = True
-        self._guard.add_sample(stamp_ns, time.monotonic())
+        self._guard.add_sample(stamp_ns, now_s)
 
     def _publish(self, command: Command) -> None:
-        stamp, angles_rad = time_message(command.stamp_ns), command.report[:2]
+        stamp, angles_rad = time_message(command.stamp_ns), command.angles_rad
         record = {
             "angles_rad": angles_rad,
             "stamp_ns": command.stamp_ns,
@@ -91,10 +94,9 @@ class LimiterNode(SettingsNode[LimiterSettings]):
         # Kept first, so that a successor is never behind what the ship has heard.
         self._memory.keep("command", record)
         self._commands.publish(joint_message(stamp, angles_rad))
-        status = LimiterStatus(step_s=command.step_s, inputs=inputs.use_messages(command.uses))
+        status = LimiterStatus(step_s=command.step_s, **command.report._asdict())
         status.header.stamp, status.header.frame_id = stamp, self._agreement.signature
-        status.rudder_rad, status.fin_rad = angles_rad
-        status.steering_rad, status.rudder_cut_rad, status.fin_cut_rad = command.report[2:]
+        status.inputs = use_messages(command.uses)
         (status.rudder_gain, status.rudder_reason), (status.fin_gain, status.fin_reason) = (
             command.gains
         )

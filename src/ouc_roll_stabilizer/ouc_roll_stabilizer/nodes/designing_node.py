@@ -11,10 +11,11 @@ from rclpy.parameter import Parameter
 from rclpy.task import Future
 
 from ouc_common.errors import InputError
-from ouc_common.nodes.base import SettingsNode
 from ouc_common.nodes.messages import LATCHED, time_message
+from ouc_roll_stabilizer import controllers
 from ouc_roll_stabilizer.controllers.law import Request
 from ouc_roll_stabilizer.nodes.memory import Memory
+from ouc_roll_stabilizer.nodes.onboard import OnboardNode
 from ouc_roll_stabilizer.nodes.synthesiser import Result, Synthesiser, attempt
 from ouc_roll_stabilizer.settings import StabilizerSettings
 from ouc_roll_stabilizer.stabilizer.redesign.record import context_json, parameters_json
@@ -22,9 +23,9 @@ from ouc_roll_stabilizer.stabilizer.stabilizer import Stabilizer
 from vessel_model import load_vessel
 
 
-class DesigningNode(SettingsNode[StabilizerSettings]):
+class DesigningNode(OnboardNode[StabilizerSettings]):
     def __init__(self) -> None:
-        super().__init__("roll_stabilizer", StabilizerSettings())
+        super().__init__("roll_stabilizer", controllers.settings())
         self.vessel = load_vessel(self.settings.vessel)
         self.memory = Memory(self.settings.state_folder, "roll_stabilizer")
         # A restart must not begin a trial that nobody is expecting.

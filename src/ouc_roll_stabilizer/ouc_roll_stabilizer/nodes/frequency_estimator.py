@@ -8,16 +8,19 @@ from ouc_msgs.msg import Design, Disturbance, WaveEstimate
 from rcl_interfaces.srv import SetParameters
 from rclpy.parameter import Parameter
 
-from ouc_common.nodes.base import Health, SettingsNode, run_nodes
+from ouc_common.nodes.base import run_nodes
 from ouc_common.nodes.messages import LATCHED, RELIABLE
 from ouc_common.readers import nanoseconds
 from ouc_roll_stabilizer.estimator.frequency_estimator import FrequencyEstimator
 from ouc_roll_stabilizer.estimator.retune import RetunePolicy
+from ouc_roll_stabilizer.nodes.onboard import OnboardNode
 from ouc_roll_stabilizer.settings import EstimatorSettings
 from vessel_model import load_vessel
 
 
-class EstimatorNode(SettingsNode[EstimatorSettings]):
+class EstimatorNode(OnboardNode[EstimatorSettings]):
+    diagnoses_mode = False
+
     def __init__(self) -> None:
         super().__init__("frequency_estimator", EstimatorSettings())
         self._estimator = FrequencyEstimator(load_vessel(self.settings.vessel).roll_period_s)
@@ -30,8 +33,8 @@ class EstimatorNode(SettingsNode[EstimatorSettings]):
         self.create_subscription(Design, "stabilizer/design", self._on_design, LATCHED)
         self.create_subscription(Disturbance, "stabilizer/disturbance", self._on_sample, RELIABLE)
 
-    def health(self) -> Health:
-        return Health(values={"requests": self._calls})
+    def values(self) -> dict[str, object]:
+        return {"requests": self._calls}
 
     def poll(self, now_s: float) -> None:
         if self._call is not None and self._call.done():

@@ -6,13 +6,17 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any, TypeVar
 
+from ouc_msgs.msg import NodeStatus
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
+from rclpy.serialization import deserialize_message
 from std_msgs.msg import UInt64
 
 from ouc_common.errors import InputError
 from ouc_common.files.document import find_file
-from ouc_common.nodes.base import WARN, Health, SettingsNode, publisher_count, run_nodes
+from ouc_common.nodes.base import publisher_count, run_nodes
 from ouc_common.nodes.messages import RELIABLE, message_class
+from ouc_roll_stabilizer.blocks.alarms import Status, status_of
+from ouc_roll_stabilizer.nodes.onboard import OnboardNode
 from ouc_roll_stabilizer.recording.bag import (
     CHANNELS,
     PARAMETERS_FILE,
@@ -23,7 +27,7 @@ from ouc_roll_stabilizer.recording.bag import (
 from ouc_roll_stabilizer.recording.mcap_file import Message
 from ouc_roll_stabilizer.recording.settings import RecorderSettings
 from ouc_roll_stabilizer.recording.spool import MAX_BACKLOG_BYTES, Spool, Store
-from ouc_roll_stabilizer.topics import INPUT_TOPICS, LATCHED_TOPIC, TOPICS
+from ouc_roll_stabilizer.topics import INPUT_TOPICS, LATCHED_TOPICS, TOPICS
 from vessel_model.vessel_file import SHIPPED_VESSELS
 
 S = TypeVar("S", bound=RecorderSettings)
@@ -33,10 +37,10 @@ _MATCH_BOTH_WAYS_S, _QUIET_S, _LONGEST_DRAIN_S, _CLOSE_WITHIN_S = 0.5, 0.3, 2.0,
 _ALWAYS_PUBLISHED = ("imu/data", "stabilizer/command", "limiter/status", "waves/estimate")
 
 
-class RecorderNode(SettingsNode[S]):
+class RecorderNode(OnboardNode[S]):
     """A disk that fails is reported, and never ends the node."""
 
-    quiet_start_s = 0.0
+    quiet_start_s, diagnoses_mode = 0.0, False
 
     def __init__(self, name: str, defaults: S) -> None:
         super().__init__(name, defaults)
@@ -51,7 +55,7 @@ class RecorderNode(SettingsNode[S]):
         self._inputs = {}
         for topic, type_name in TOPICS.items():
             qos, is_ours = QoSProfile(depth=_DEPTH), topic not in (*INPUT_TOPICS, "/diagnostics")
-            if topic == LATCHED_TOPIC:
+            if topic in LATCHED_TOPICS:
                 qos.durability = DurabilityPolicy.TRANSIENT_LOCAL
             elif not is_ours and not self.settings.simulated:
                 qos.reliability = ReliabilityPolicy.BEST_EFFORT  # matches any publisher
@@ -65,10 +69,11 @@ class RecorderNode(SettingsNode[S]):
             self.get_logger().warning(f"{self.settings.folder} exists, so it writes {bag.folder}")
         return bag
 
-    def health(self) -> Health:
-        trouble = self._spool.trouble(time.monotonic())
-        values = {"dropped_messages": self._spool.dropped}
-        return Health(WARN, trouble, values) if trouble else Health(values=values)
+    def status(self, now_s: float) -> Status:
+        return status_of(*filter(None, [self._spool.trouble(now_s)]))
+
+    def values(self) -> dict[str, object]:
+        return {"dropped_messages": self._spool.dropped}
 
     def is_connected(self) -> bool:
         return all(publisher_count(self, self._inputs[topic]) for topic in _ALWAYS_PUBLISHED)
@@ -109,7 +114,8 @@ class RecorderNode(SettingsNode[S]):
     def _keeping(self, topic: str, is_ours: bool) -> Callable[[bytes], None]:
         def keep(data: bytes) -> None:
             now_s = time.monotonic()
-            self._spool.add(Message(CHANNELS[topic], time.time_ns(), data), now_s)
+            sender = deserialize_message(data, NodeStatus).node if topic == "status" else ""
+            self._spool.add(Message(CHANNELS[topic], time.time_ns(), data, sender), now_s)
             if is_ours:
                 self._heard_s = now_s
             elif topic == "imu/data":

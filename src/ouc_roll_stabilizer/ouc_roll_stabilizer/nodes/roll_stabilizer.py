@@ -1,26 +1,22 @@
 """The `roll_stabilizer` node."""
 
-import math
 import time
 
-from nav_msgs.msg import Odometry
 from ouc_msgs.msg import Disturbance, LimiterStatus, StabilizerCommand
-from sensor_msgs.msg import JointState
 from std_srvs.srv import SetBool
 
-from ouc_common.axes import Motion
 from ouc_common.errors import InputError
-from ouc_common.nodes.base import Health, run_nodes
+from ouc_common.nodes.base import run_nodes
 from ouc_common.nodes.messages import RELIABLE, time_message
-from ouc_common.readers import read_joints
 from ouc_common.signals import Array
 from ouc_roll_stabilizer.blocks import readers
 from ouc_roll_stabilizer.blocks.agreement import STABILIZER, Agreement
-from ouc_roll_stabilizer.blocks.modes import FAULT, Status
+from ouc_roll_stabilizer.blocks.alarms import FAULT, Alarm, Raised, Status
 from ouc_roll_stabilizer.blocks.pairing import Sample, Use
-from ouc_roll_stabilizer.nodes import inputs
 from ouc_roll_stabilizer.nodes.designing_node import DesigningNode
+from ouc_roll_stabilizer.nodes.onboard import use_messages
 from ouc_roll_stabilizer.stabilizer.inputs import StabilizerTopics
+from ouc_roll_stabilizer.stabilizer.observers.disturbance import WAVE_ROLL, WAVE_ROLL_RATE
 
 
 class StabilizerNode(DesigningNode):
@@ -29,38 +25,37 @@ class StabilizerNode(DesigningNode):
         self._supervisor = self.stabilizer.supervisor
         if switch := self.memory.recall("switch"):
             self.stabilizer.enable(switch["enabled"])
-            self._supervisor.latched = {0: switch["latched"]} if switch["latched"] else {}
-        self._heard_s = -math.inf
+            if isinstance(latch := switch["latched"], list):
+                code, level, details, text = latch
+                self._supervisor.verdict.latched[0] = Raised(code, level, tuple(details), text)
         self._agreement = Agreement(STABILIZER, self.vessel, shadow=self.settings.shadow)
         self._commands = self.create_publisher(StabilizerCommand, "stabilizer/command", RELIABLE)
         self._disturbances = self.create_publisher(Disturbance, "stabilizer/disturbance", RELIABLE)
         self.create_service(SetBool, "roll_stabilizer/enable", self._on_enable)
         self.create_service(SetBool, "roll_stabilizer/trial", self._on_trial)
         topics = self._topics = StabilizerTopics(self.settings)
-        inputs.follow(self, topics.speed, Odometry, readers.read_speed)
-        inputs.follow(self, topics.state, JointState, read_joints)
-        inputs.follow(self, topics.limiter, LimiterStatus, self._read_report)
-        inputs.follow(self, topics.autopilot, JointState, readers.read_steering)
-        inputs.follow_setpoint(self, self.stabilizer.reference, self.memory)
-        inputs.follow_imu(self, self._on_sample)
+        self.follow(topics.speed)
+        self.follow(topics.state)
+        self.follow(topics.limiter, self._read_report)
+        self.follow(topics.autopilot)
+        self.follow_setpoint(self.stabilizer.reference, self.memory)
+        self.follow_imu(topics.pairing.add_sample)
 
-    def health(self) -> Health:
-        design, status = self.stabilizer.designs[0], self.stabilizer.status
-        if time.monotonic() - self._heard_s > self.settings.imu_timeout_s:
-            reasons = ["imu/data is silent", *self._supervisor.latched.values()]
-            status = Status(FAULT, "; ".join(reasons), True)
-        values: dict[str, object] = {
+    def status(self, now_s: float) -> Status:
+        status = self.stabilizer.status
+        if now_s - self.imu_heard_s > self.settings.imu_timeout_s:
+            status = Status(FAULT, (Alarm.IMU_SILENT(), *self._supervisor.verdict.latched.values()))
+        shadow = [Alarm.SHADOW_MODE()] if self.stabilizer.shadow else []
+        return status.after(*self._agreement.trouble or shadow)
+
+    def values(self) -> dict[str, object]:
+        design, shadow = self.stabilizer.designs[0], self.stabilizer.shadow
+        return {
             "controller": design.controller,
             "enabled": bool(self._supervisor.enabled[0]),
             "wave_frequencies_radps": " ".join(f"{w:.3f}" for w in design.frequencies_radps),
+            **(shadow.figures() if shadow and not self._agreement.trouble else {}),
         }
-        if self.stabilizer.shadow and not self._agreement.trouble:
-            values |= self.stabilizer.shadow.figures()
-            reason = "; ".join(
-                filter(None, ["shadow mode, so nothing is commanded", status.reason])
-            )
-            status = status._replace(reason=reason)
-        return inputs.health_of(status.with_faults(self._agreement.trouble), values)
 
     def poll(self, now_s: float) -> None:
         while paired := self._topics.pairing.pop(now_s):
@@ -68,12 +63,8 @@ class StabilizerNode(DesigningNode):
         super().poll(now_s)
 
     def _read_report(self, message: LimiterStatus) -> Array | None:
-        inputs.agrees(self, self._agreement, message)
+        self.agrees(self._agreement, message)
         return readers.read_report(message)
-
-    def _on_sample(self, stamp_ns: int, motion: Motion) -> None:
-        self._heard_s = time.monotonic()
-        self._topics.pairing.add_sample(stamp_ns, motion, self._heard_s)
 
     def _on_enable(self, request: SetBool.Request, response: SetBool.Response) -> SetBool.Response:
         self.stabilizer.enable(request.data)
@@ -89,7 +80,7 @@ class StabilizerNode(DesigningNode):
             response.message = "no trial is running now"
             return response
         try:
-            if time.monotonic() - self._heard_s > self.settings.imu_timeout_s:
+            if time.monotonic() - self.imu_heard_s > self.settings.imu_timeout_s:
                 raise InputError("no trial while imu/data is silent")
             self.stabilizer.start_trial()
         except InputError as error:
@@ -100,7 +91,10 @@ class StabilizerNode(DesigningNode):
         return response
 
     def _keep_switch(self) -> None:
-        enabled, latched = bool(self._supervisor.enabled[0]), self._supervisor.latched.get(0, "")
+        enabled, latched = (
+            bool(self._supervisor.enabled[0]),
+            self._supervisor.verdict.latched.get(0),
+        )
         self.memory.keep("switch", {"enabled": enabled, "latched": latched})
 
     def _step(self, sample: Sample, uses: list[Use]) -> None:
@@ -114,20 +108,24 @@ class StabilizerNode(DesigningNode):
         command = StabilizerCommand(
             enabled=enabled,
             engagement=float(self._supervisor.engagement[0]),
-            heading_setpoint_deg=inputs.setpoint_deg(self.stabilizer.reference),
+            heading_setpoint_deg=self.stabilizer.reference.setpoint_deg,
             design_sequence=self.sequence,
-            inputs=inputs.use_messages(uses),
+            inputs=use_messages(uses),
         )
         command.header.stamp = time_message(sample.stamp_ns)
         command.header.frame_id = self._agreement.signature
-        status = self.stabilizer.status.with_faults(self._agreement.trouble)
-        command.mode, command.reason, _ = status
+        status = self.stabilizer.status.after(*self._agreement.trouble)
+        command.mode, command.reason = status.mode, status.reason
         command.rudder_rad, command.fin_rad = outputs.command_rad[0].tolist()
         self._commands.publish(command)
-        if not self._supervisor.imu.verdicts[0]:
-            disturbance = Disturbance()
+        if outputs.alarmed:  # at once, since a ship in lock-step may be past it soon
+            self.announce(sample.arrived_s)
+        if outputs.observed is not None:
+            waves = outputs.observed[0].tolist()
+            disturbance = Disturbance(
+                roll_rad=waves[WAVE_ROLL], roll_rate_radps=waves[WAVE_ROLL_RATE]
+            )
             disturbance.header.stamp = command.header.stamp
-            disturbance.roll_rad, disturbance.roll_rate_radps = outputs.disturbance[0].tolist()
             self._disturbances.publish(disturbance)
         if outputs.begun:
             self.publish_design(sample.stamp_ns)

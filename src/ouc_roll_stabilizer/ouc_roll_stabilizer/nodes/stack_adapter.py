@@ -9,19 +9,23 @@ from geometry_msgs.msg import TwistStamped
 from nav_msgs.msg import Odometry
 from sensor_msgs.msg import Imu, JointState
 
-from ouc_common.nodes.base import WARN, Health, SettingsNode, run_nodes
+from ouc_common.nodes.base import run_nodes
 from ouc_common.nodes.messages import FROM_ANYONE, RELIABLE, joint_message
 from ouc_common.readers import read_joints
+from ouc_roll_stabilizer.blocks.alarms import Alarm, Status, status_of
+from ouc_roll_stabilizer.nodes.onboard import OnboardNode
 from ouc_roll_stabilizer.nodes.stack_outputs import make_output
 from ouc_roll_stabilizer.stacks.joints import JointMap
 from ouc_roll_stabilizer.stacks.mounting import Mounting
 from ouc_roll_stabilizer.stacks.settings import OUR_TOPICS, AdapterSettings
 
-_SILENT_AFTER_S = 3.0
+_SILENT_AFTER_S = 3.0  # the default `input_timeout_s`, for a log at 1 Hz
 _SHIP_FRAME = "base_link"
 
 
-class AdapterNode(SettingsNode[AdapterSettings]):
+class AdapterNode(OnboardNode[AdapterSettings]):
+    diagnoses_mode = False
+
     def __init__(self) -> None:
         super().__init__("stack_adapter", AdapterSettings())
         settings = self.settings
@@ -42,15 +46,14 @@ class AdapterNode(SettingsNode[AdapterSettings]):
         if settings.stack_steers:
             self._stand_in_for_autopilot()
 
-    def health(self) -> Health:
-        silent_s = time.monotonic() - _SILENT_AFTER_S
-        troubles = [f"{name} is silent" for name, at_s in self._heard_s.items() if at_s < silent_s]
-        topic = self.settings.joint_states_topic
-        if self._unseen_joints and self._heard_s[topic] >= silent_s:
-            troubles.append(f"{topic} has no {', '.join(self._unseen_joints)}")
+    def status(self, now_s: float) -> Status:
+        silent = [name for name, at_s in self._heard_s.items() if now_s - at_s > _SILENT_AFTER_S]
+        raised = [Alarm.INPUT_SILENT(topic=name) for name in silent]
+        if self._unseen_joints and (topic := self.settings.joint_states_topic) not in silent:
+            raised.append(Alarm.JOINTS_MISSING(topic=topic, joints=", ".join(self._unseen_joints)))
         if not self._is_heard:
-            troubles.append(f"nothing listens on {self.settings.command_topic}")
-        return Health(WARN, "; ".join(troubles)) if troubles else Health()
+            raised.append(Alarm.NO_LISTENER(topic=self.settings.command_topic))
+        return status_of(*raised)
 
     def _relay(self, name: str, theirs: Any, ours: Any, reshape: Callable[[Any], Any]) -> None:
         if not (topic := getattr(self.settings, name)):

@@ -13,7 +13,7 @@ from ouc_common.errors import InputError
 from ouc_common.files.document import load_document
 from ouc_roll_stabilizer.recording.definitions import definition, type_hash
 from ouc_roll_stabilizer.recording.mcap_file import Channel, McapFile, Message
-from ouc_roll_stabilizer.topics import LATCHED_TOPIC, TOPICS
+from ouc_roll_stabilizer.topics import LATCHED_TOPICS, TOPICS
 
 PARAMETERS_FILE, VESSEL_FILE = "ouc_parameters.yaml", "ouc_vessel.yaml"
 MANIFEST_FILE, _METADATA_FILE = "ouc_recording.yaml", "metadata.yaml"
@@ -114,7 +114,7 @@ class BagFolder:
         policies = {
             "history": "keep_last",
             "reliability": "reliable",
-            "durability": "transient_local" if topic == LATCHED_TOPIC else "volatile",
+            "durability": "transient_local" if topic in LATCHED_TOPICS else "volatile",
             "liveliness": "automatic",
         }
         qos: dict[str, Any] = {"depth": 50, "avoid_ros_namespace_conventions": False}

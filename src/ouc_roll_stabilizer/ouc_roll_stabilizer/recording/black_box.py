@@ -17,7 +17,7 @@ from ouc_roll_stabilizer.recording.bag import (
     read_manifest,
 )
 from ouc_roll_stabilizer.recording.mcap_file import Message, chunk_bytes
-from ouc_roll_stabilizer.topics import LATCHED_TOPIC
+from ouc_roll_stabilizer.topics import LATCHED_TOPICS
 
 _SEGMENTS = 8
 _SEGMENT_BYTES = (330_000, 64_000_000)
@@ -26,7 +26,7 @@ _BLOCK_BYTES = 4096
 _FULL_SHARE, _LEAST_SAMPLES = 0.85, 5
 _LARGEST_BATCH_SHARE = 0.5
 # Sent only when they change, so each segment begins with the last of each.
-_STANDING = (CHANNELS[LATCHED_TOPIC], CHANNELS["heading_setpoint_deg"])
+_STANDING = [CHANNELS[topic] for topic in (*LATCHED_TOPICS, "heading_setpoint_deg")]
 
 
 class BlackBox:
@@ -52,7 +52,7 @@ class BlackBox:
         self._prefix = "ouc" + namespace.rstrip("/").replace("/", ".")
         self._name = re.compile(rf"\.?{re.escape(self._prefix)}-(\d{{6,}})-\d{{8}}T\d{{6}}Z")
         self._bag: BagFolder | None = None
-        self._standing: dict[int, Message] = {}
+        self._standing: dict[tuple[int, str], Message] = {}
         self._sizes: dict[str, int] = {}  # of the closed segments that have been looked at
 
     def write(self, messages: Sequence[Message]) -> None:
@@ -79,7 +79,7 @@ class BlackBox:
                 self._yield_to_full_disk()
             raise
         finally:
-            self._standing |= {m.channel: m for m in messages if m.channel in _STANDING}
+            self._standing |= {(m.channel, m.sender): m for m in messages if m.channel in _STANDING}
 
     def close(self) -> None:
         bag, self._bag = self._bag, None

@@ -29,6 +29,7 @@ class Message(NamedTuple):
     channel: int  # counted from zero
     received_ns: int
     data: bytes
+    sender: str = ""  # where several nodes share a latched topic; it is not written
 
 
 def chunk_bytes(messages: Sequence[Message]) -> int:
@@ -73,7 +74,7 @@ class McapFile:
 
     def write(self, messages: Sequence[Message]) -> None:
         records, indexes = bytearray(), dict[int, bytearray]()
-        for channel, time_ns, data in messages:
+        for channel, time_ns, data, _ in messages:
             entry = struct.pack("<QQ", time_ns, len(records))
             indexes.setdefault(channel, bytearray()).extend(entry)
             head = struct.pack("<HIQQ", channel + 1, 0, time_ns, time_ns)

@@ -4,6 +4,7 @@ import threading
 from pathlib import Path
 from typing import Protocol
 
+from ouc_roll_stabilizer.blocks.alarms import Alarm, Raised
 from ouc_roll_stabilizer.recording.mcap_file import Message
 
 FLUSH_EVERY_S = 1.0
@@ -26,7 +27,8 @@ class Spool:
         self._waiting: list[Message] = []
         self._oldest_s: float | None = None  # of those waiting
         self._writing_since_s: float | None = None
-        self._failure = ""
+        self._failure: Raised | None = None
+        self._cut_short = ""
         self.backlog_bytes = self.dropped = 0
         self._thread = threading.Thread(target=self._run, name="disk", daemon=True)
         self._thread.start()
@@ -40,13 +42,13 @@ class Spool:
             self._waiting.append(message)
             self.backlog_bytes += len(message.data)
 
-    def trouble(self, now_s: float) -> str:
+    def trouble(self, now_s: float) -> Raised | None:
+        folder = str(self._store.folder)
         if not self._thread.is_alive() and not self._closing.is_set():
-            return f"recording to {self._store.folder} has stopped"
+            return Alarm.RECORDING_STOPPED(folder=folder)
         if (since_s := self._writing_since_s) is not None and now_s - since_s > _LATE_S:
             lost = self.backlog_bytes > 0.99 * MAX_BACKLOG_BYTES
-            state = "messages are being lost" if lost else "the newest messages are not on it yet"
-            return f"the disk under {self._store.folder} is slow, and {state}"
+            return (Alarm.DISK_OVERRUN if lost else Alarm.DISK_SLOW)(folder=folder)
         return self._failure
 
     def close(self, within_s: float) -> str:
@@ -55,9 +57,10 @@ class Spool:
         self._thread.join(within_s)
         if self._thread.is_alive():
             return f"{self._store.folder} is cut short: the disk does not answer"
-        if self.dropped and not self._failure:
+        failure = self._cut_short or (self._failure.text if self._failure else "")
+        if self.dropped and not failure:
             return f"{self._store.folder} lacks {self.dropped} messages: the disk was too slow"
-        return self._failure
+        return failure
 
     def _run(self) -> None:
         is_last = False
@@ -69,13 +72,14 @@ class Spool:
             try:
                 if batch:
                     self._store.write(batch)
-                    self._failure = ""
+                    self._failure = None
             except OSError as error:
-                self._failure = f"cannot record to {self._store.folder}: {error.strerror}"
+                folder, cause = str(self._store.folder), str(error.strerror)
+                self._failure = Alarm.DISK_FAILED(folder=folder, cause=cause)
             with self._lock:
                 self.backlog_bytes -= sum(len(each.data) for each in batch)
                 self._writing_since_s = None
         try:
             self._store.close()
         except OSError as error:
-            self._failure = f"{self._store.folder} is cut short: {error.strerror}"
+            self._cut_short = f"{self._store.folder} is cut short: {error.strerror}"

@@ -9,9 +9,8 @@ from ouc_common.signals import Array
 from ouc_roll_stabilizer.blocks.pairing import TIMED_OUT, USED, Pairing, Topic, Use
 from ouc_roll_stabilizer.settings import StabilizerSettings
 
-# Well inside the limiter's patience with us.
-_PATIENCE_S = 0.2
-_LIMITER_TIMEOUT_S = 0.5
+_PATIENCE_S = 0.2  # well inside the limiter's patience with us
+_LIMITER_TIMEOUT_S = 0.5  # as long as the limiter waits for us, by default
 
 
 @dataclass(slots=True)

@@ -5,38 +5,32 @@ import math
 import numpy as np
 
 from ouc_common.signals import FIN, ROLL, ROLL_RATE, Array
-from ouc_roll_stabilizer.blocks.lane_filter import LaneFilter
 from ouc_roll_stabilizer.controllers.observer import HULL_STATES, hull_model
+from ouc_roll_stabilizer.stabilizer.observers.scheduled import ScheduledFilter
 from ouc_roll_stabilizer.synthesis.state_space import StateSpace, series, transfer_function
 from vessel_model import Vessel
 from vessel_model.vessel import NONLINEAR_TERMS
 
 _SETTLE_PERIODS = 12  # left out of the figures: engaging, and the first designs
-_RESCHEDULE_SHARE = 0.02
+
+
+def _added_roll(vessel: Vessel, speed_mps: float, delay_s: float) -> StateSpace:
+    """From the rudder, the fins and a roll acceleration, to roll and its rate."""
+    lag = transfer_function([-delay_s / 2, 1], [max(delay_s, 1e-3) / 2, 1])
+    delay = StateSpace(*(np.kron(np.eye(3), m) for m in (lag.a, lag.b, lag.c, lag.d)))
+    a, b = hull_model(vessel, speed_mps)
+    b = np.column_stack([b, np.eye(HULL_STATES)[ROLL_RATE]])
+    return series(delay, StateSpace(a, b, np.eye(2, HULL_STATES), np.zeros((2, 3))))
 
 
 class Shadow:
-    def __init__(self, vessel: Vessel, lanes: int, delay_s: float) -> None:
-        self._vessel = vessel
-        lag = transfer_function([-delay_s / 2, 1], [max(delay_s, 1e-3) / 2, 1])
-        self._delay = StateSpace(*(np.kron(np.eye(3), m) for m in (lag.a, lag.b, lag.c, lag.d)))
+    def __init__(self, vessel: Vessel, delays_s: Array) -> None:
+        self._vessel, lanes = vessel, len(delays_s)
         self._quadratic = vessel.hull.nonlinear[1, NONLINEAR_TERMS.index("p_abs_p")]
-        self._model = LaneFilter(lanes, 3, 2)
-        self._speeds_mps = np.full(lanes, np.inf)
+        self.model = ScheduledFilter(_added_roll, vessel, delays_s, on_grid=False)
         self._real_fin_rad, self._added = np.zeros(lanes), np.zeros((lanes, 2))
         self._elapsed_s = 0.0
         self._sums = np.zeros((3, 2, lanes))  # powers 0 to 2 of the measured and the predicted roll
-        self.schedule(np.full(lanes, vessel.service_speed_mps))
-
-    def schedule(self, speeds_mps: Array) -> None:
-        tolerance_mps = _RESCHEDULE_SHARE * self._vessel.service_speed_mps
-        for lane in np.flatnonzero(np.abs(speeds_mps - self._speeds_mps) > tolerance_mps).tolist():
-            a, b = hull_model(self._vessel, speeds_mps[lane])
-            b = np.column_stack([b, np.eye(HULL_STATES)[ROLL_RATE]])
-            hull = StateSpace(a, b, np.eye(2, HULL_STATES), np.zeros((2, 3)))
-            state = self._model.state(lane) if self._model.systems[lane] else None
-            self._model.install(lane, series(self._delay, hull), state)
-            self._speeds_mps[lane] = speeds_mps[lane]
 
     def step(
         self, step_s: float, motion: Array, angles_rad: Array, real_rad: Array | None
@@ -53,7 +47,7 @@ class Shadow:
         damping = self._quadratic * (predicted * np.abs(predicted) - real * np.abs(real))
         rudder, fin, steering = angles_rad.T
         causes = np.column_stack([rudder - steering, fin - self._real_fin_rad, damping])
-        self._added = self._model.step(step_s, causes)
+        self._added = self.model.step(step_s, causes)
         result = motion.copy()
         result[:, :2] += self._added
         self._elapsed_s += step_s

@@ -6,22 +6,29 @@ from dataclasses import dataclass
 import numpy as np
 
 from ouc_common.errors import InputError
-from ouc_common.signals import HEADING, ROLL, RUDDER, Array, clamp
+from ouc_common.signals import HEADING, RUDDER, Array, clamp
 from ouc_roll_stabilizer import controllers
+from ouc_roll_stabilizer.blocks.alarms import ACTIVE, Alarm, Status
 from ouc_roll_stabilizer.blocks.heading import HeadingReference
-from ouc_roll_stabilizer.blocks.modes import ACTIVE, Status
+from ouc_roll_stabilizer.blocks.imu_guard import ImuGuard
 from ouc_roll_stabilizer.blocks.sample_clock import SampleClock
-from ouc_roll_stabilizer.controllers import law
-from ouc_roll_stabilizer.controllers.law import SIGNAL_COUNT, Design, Request
+from ouc_roll_stabilizer.blocks.signals import (
+    COLUMN,
+    CUTS,
+    MOTION,
+    PICK,
+    REPORT,
+    Signals,
+)
+from ouc_roll_stabilizer.controllers.law import Design, Request
 from ouc_roll_stabilizer.settings import StabilizerSettings
 from ouc_roll_stabilizer.stabilizer.inputs import Inputs
-from ouc_roll_stabilizer.stabilizer.monitors.supervisor import MAX_SPEED_SHARE, Supervisor
-from ouc_roll_stabilizer.stabilizer.observers.disturbance import (
-    FREE_ROLL,
-    INNOVATION,
-    DisturbanceObserver,
-)
+from ouc_roll_stabilizer.stabilizer.monitors.monitor import Seen
+from ouc_roll_stabilizer.stabilizer.monitors.speed import MAX_SPEED_SHARE
+from ouc_roll_stabilizer.stabilizer.monitors.supervisor import Supervisor
+from ouc_roll_stabilizer.stabilizer.observers import disturbance
 from ouc_roll_stabilizer.stabilizer.observers.heel import Heel
+from ouc_roll_stabilizer.stabilizer.observers.scheduled import ScheduledFilter
 from ouc_roll_stabilizer.stabilizer.observers.sea_state import SeaWatcher
 from ouc_roll_stabilizer.stabilizer.observers.servo_tracker import ServoTracker
 from ouc_roll_stabilizer.stabilizer.redesign.crossfade import Crossfade
@@ -30,38 +37,46 @@ from ouc_roll_stabilizer.stabilizer.shadow import Shadow
 from ouc_roll_stabilizer.stabilizer.trial import Trial
 from vessel_model import Vessel
 
-TRIAL_REASON = "a forced-roll trial is running"
-_REVIEWS_PER_ROLL_PERIOD = 10
+_REVIEWS_PER_ROLL_PERIOD = 10  # the monitors and the heel average over 0.3 periods or more
+_TRACKED = slice(COLUMN.rudder, COLUMN.steering + 1)
 
 
 @dataclass(slots=True)
 class Outputs:
     command_rad: Array
-    disturbance: Array  # roll and roll rate
+    observed: Array | None  # see `disturbance`; None while the IMU is unsound in every lane
     begun: list[int]  # lanes whose design changed with this sample
     due: list[tuple[int, str]]  # lanes that want a new design, and the cause
+    alarmed: list[int]  # lanes with a new alarm
 
 
 class Stabilizer:
     def __init__(self, vessel: Vessel, settings: Sequence[StabilizerSettings]) -> None:
         lanes, shared = len(settings), settings[0]
-        self._vessel = vessel
-        self._clock = SampleClock()
+        self._vessel, self._clock = vessel, SampleClock()
         self.reference = HeadingReference(vessel, shared, lanes)
         self.supervisor = Supervisor(vessel, shared, lanes)
         self.speed_mps = np.full(lanes, vessel.service_speed_mps)
         self._servos = ServoTracker(vessel, lanes)
-        self._observer = DisturbanceObserver(vessel, lanes, shared.loop_delay_s)
-        self._free_roll_rad = np.zeros(lanes)
+        delays_s = np.array([each.loop_delay_s for each in settings])
+        model = disturbance.disturbance_model
+        self._observer = ScheduledFilter(model, vessel, delays_s, on_grid=True)
         self._heel = Heel(vessel, lanes)
         self._seas = SeaWatcher(vessel.roll_period_s, lanes)
-        self.shadow = Shadow(vessel, lanes, shared.loop_delay_s) if shared.shadow else None
+        self.shadow = Shadow(vessel, delays_s) if shared.shadow else None
         self.trial = Trial(vessel, shared)
         self._trial_pending = shared.start_with_trial and not shared.shadow
-        self._signals = np.zeros((lanes, SIGNAL_COUNT))
+        signals, observed = (
+            np.zeros((lanes, len(COLUMN))),
+            np.zeros((lanes, disturbance.FREE_ROLL + 1)),
+        )
+        self._now = Signals(*signals.T)  # its columns
+        self._seen = Seen(
+            Inputs(0, signals[:, MOTION], None, None, None),
+            *(signals, observed, ImuGuard(vessel, lanes), self.supervisor.engagement, delays_s),
+        )
         self._review_every_s = vessel.roll_period_s / _REVIEWS_PER_ROLL_PERIOD
         self._unreviewed_s, self._review_now = 0.0, True
-        self._silent: set[str] = set()
         self._blind = self._some_unusable = self._speed_known = False
         self._schedule = DesignSchedule(vessel.service_speed_mps, lanes)
         first = [controllers.design(self.request(i, s, "start")) for i, s in enumerate(settings)]
@@ -80,13 +95,9 @@ class Stabilizer:
         speed_mps, stamp_ns = float(self.speed_mps[lane]), self._clock.stamp_ns or 0
         self._schedule.speeds_mps[lane] = speed_mps
         rudder, fins = self.supervisor.usable[lane].tolist()
-        chosen = settings.actuators
-        if chosen == "auto":
-            chosen = "both" if settings.own_autopilot or not self._vessel.fins.fitted else "fins"
+        period_s, sea = self._clock.period_s, self._seas.sea(lane)
         return Request(
-            *(self._vessel, settings, speed_mps, self._clock.period_s, cause, stamp_ns),
-            sea=self._seas.sea(lane),
-            actuators=(rudder and chosen != "fins", fins and chosen != "rudder"),
+            self._vessel, settings, speed_mps, period_s, cause, stamp_ns, (), sea, (rudder, fins)
         )
 
     def offer(self, lane: int, design: Design) -> None:
@@ -95,10 +106,10 @@ class Stabilizer:
     @property
     def status(self) -> Status:
         """Of the first lane, as an operator reads it."""
-        status = self.supervisor.statuses[0]
         if self.trial.running:
-            return Status(ACTIVE, TRIAL_REASON)
-        return status._replace(reason="; ".join(filter(None, [status.reason, self.trial.outcome])))
+            return Status(ACTIVE, (Alarm.TRIAL_RUNNING(),))
+        mode, raised = self.supervisor.statuses[0]
+        return Status(mode, raised + self.trial.outcome)
 
     def start_trial(self) -> None:
         """From standby, to which it returns. Raises InputError with the reason if it cannot."""
@@ -106,7 +117,7 @@ class Stabilizer:
             raise InputError("no trial in shadow mode, which commands nothing")
         if not self._speed_known:
             raise InputError("no trial before imu/data and odom have been heard")
-        if alarms := [status for status in self.supervisor.statuses if status.alarm]:
+        if alarms := [status for status in self.supervisor.statuses if status.level]:
             raise InputError(f"no trial while there is an alarm: {alarms[0].reason}")
         self.enable(False)
         self.trial.start(float(self.speed_mps[0]))
@@ -114,97 +125,102 @@ class Stabilizer:
     def enable(self, on: bool) -> None:
         self.trial.stop("on command")
         if on:
-            self.trial.outcome = ""
-        self.supervisor.enable(on)
-        self.supervisor.servos.restart(self._servos.angles_rad)
+            self.trial.outcome = ()
+        self.supervisor.enable(on, self._seen)
         self._review_now = True
 
     def review_with_next_sample(self) -> None:
         self._review_now = True
 
     def step(self, inputs: Inputs) -> Outputs:
-        supervisor, signals, commanded = self.supervisor, self._signals, inputs.commanded_rad
+        supervisor, seen = self.supervisor, self._seen
         step_s = self._clock.advance(inputs.stamp_ns, inputs.arrived_s)
-        interrupted = self._clock.jumped
-        if interrupted:
-            supervisor.imu.restart()
-        measured = None if self.shadow else inputs.measured_rad
-        signals[:, 4:7] = angles_rad = self._servos.step(step_s, commanded, measured)
-        signals[:, :4] = motion = supervisor.imu.step(step_s, inputs.motion)
-        if self.shadow:
-            signals[:, :4] = self.shadow.step(step_s, motion, angles_rad, inputs.measured_rad)
-        signals[:, HEADING] = self.reference.error(step_s, signals[:, HEADING])
-        if self._some_unusable:  # a rudder that is not ours to use is all steering
-            signals[:, 6] = np.where(supervisor.usable[:, RUDDER], signals[:, 6], signals[:, 4])
-        signals[:, 7:9] = 0.0 if commanded is None else commanded[:, 3:]
-        signals[:, 8] += supervisor.fin_cuts_rad
-        if supervisor.imu.changed:
-            self._blind, self._review_now = bool(supervisor.imu.verdicts.all()), True
-            interrupted |= len(signals) == 1  # lanes share the filters' restart
-        if interrupted:
-            self._start_afresh()
-        if commanded is None or self._silent != inputs.silent:
-            supervisor.servos.restart(angles_rad)
-        else:
-            supervisor.servos.step(step_s, commanded, angles_rad)
+        self._review_now |= inputs.silent != seen.inputs.silent
+        seen.inputs = inputs
+        self._sense(step_s, inputs)
+        for monitor in supervisor.monitors:
+            monitor.before_law(step_s, seen)
         self._unreviewed_s += step_s
         due: list[tuple[int, str]] = []
-        overdue = self._unreviewed_s >= self._review_every_s
-        if overdue or self._review_now or self._silent != inputs.silent:
-            self._review(inputs)
+        alarmed: list[int] = []
+        if self._review_now or self._unreviewed_s >= self._review_every_s:
+            alarmed = self._review(inputs)
             due = self._schedule.due(
                 *(self.newest_design, self._seas.moved(), self.speed_mps),
                 *(self._clock.period_s, supervisor.usable),
             )
-        begun = self._laws.begin_waiting()
-        command = self._laws.step(step_s, signals)
+        if begun := self._laws.begin_waiting():
+            seen.delays_s[begun] = [self.designs[i].request.settings.loop_delay_s for i in begun]
+            self._reschedule()
+        command = self._laws.step(step_s, seen.signals)
         supervisor.shape(step_s, command)
         if self.trial.moving:
-            command += self.trial.step(step_s, float(np.abs(signals[:, ROLL]).max()))
-        observed = self._observer.step(step_s, signals)
-        self._free_roll_rad = observed[:, FREE_ROLL]
+            command += self.trial.step(step_s, float(np.abs(self._now.roll).max()))
+        seen.observed = self._observer.step(step_s, seen.signals)
         if step_s and not self._blind:
-            self._seas.add(step_s, observed[:, INNOVATION])
-            supervisor.response.step(step_s, signals, observed)
-        return Outputs(command, observed[:, :2], begun, due)
+            self._seas.add(step_s, seen.observed[:, disturbance.INNOVATION])
+            for monitor in supervisor.monitors:
+                monitor.after_law(step_s, seen)
+        return Outputs(command, None if self._blind else seen.observed, begun, due, alarmed)
+
+    def _sense(self, step_s: float, inputs: Inputs) -> None:
+        """Fills in the signals, all but the heel."""
+        now, signals, imu = self._now, self._seen.signals, self._seen.imu
+        commanded, interrupted = inputs.commanded_rad, self._clock.jumped
+        if interrupted:
+            imu.restart()
+        measured = None if self.shadow else inputs.measured_rad
+        signals[:, _TRACKED] = angles_rad = self._servos.step(step_s, commanded, measured)
+        motion = imu.step(step_s, inputs.motion)
+        if self.shadow:
+            motion = self.shadow.step(step_s, motion, angles_rad, inputs.measured_rad)
+        signals[:, MOTION] = motion
+        now.heading_error[:] = self.reference.error(step_s, motion[:, HEADING])
+        if self._some_unusable:  # a rudder that is not ours to use is all steering
+            now.steering[:] = np.where(self.supervisor.usable[:, RUDDER], now.steering, now.rudder)
+        signals[:, CUTS] = 0.0 if commanded is None else commanded[:, REPORT.rudder_cut_rad :]
+        now.fin_cut[:] += self.supervisor.fin_cuts_rad
+        if imu.changed:
+            self._blind, self._review_now = bool(imu.verdicts.all()), True
+            interrupted |= len(signals) == 1  # lanes share the filters' restart
+        if interrupted:
+            self._start_afresh()
 
     def _start_afresh(self) -> None:
         """At the first sample and after a gap: from rest, and fading in."""
-        roll_rad = self._signals[:, ROLL]
+        roll_rad = self._seen.observed[:, disturbance.FREE_ROLL] = self._now.roll
         self._heel.restart(roll_rad)
-        self._free_roll_rad = roll_rad.copy()
-        heel = np.outer(roll_rad, law.ROLL + law.HEEL)
+        heel = np.outer(roll_rad, PICK.roll + PICK.heel)
         self._laws.settle(heel)
         self._observer.settle(heel)
         self.trial.stop("imu/data had a gap", at_once=True)
         self._seas.skip_gap()
-        self.supervisor.start_afresh()
-        self.supervisor.servos.restart(self._servos.angles_rad)
+        self.supervisor.start_afresh(self._seen)
         self._review_now = True
 
-    def _review(self, inputs: Inputs) -> None:
+    def _review(self, inputs: Inputs) -> list[int]:
         """What changes slowly is looked at a few times in a roll period."""
-        self.supervisor.review(inputs.stamp_ns, self._unreviewed_s, inputs.speed_mps, inputs.silent)
-        self._follow_turn(self._unreviewed_s)
+        elapsed_s, self._unreviewed_s = self._unreviewed_s, 0.0
+        alarmed = self.supervisor.review(elapsed_s, self._seen)
+        turned_rad = self.reference.follow(self._now.heading_error)
+        turned_rad += self.reference.rate_radps * elapsed_s
+        free_roll_rad = self._seen.observed[:, disturbance.FREE_ROLL]
+        self._now.heel[:] = self._heel.update(elapsed_s, free_roll_rad, turned_rad)
         self._some_unusable = not self.supervisor.usable.all()
-        self._unreviewed_s, self._silent = 0.0, inputs.silent
-        self._review_now = inputs.speed_mps is None and not inputs.silent  # it is still to come
-        if inputs.speed_mps is not None:
-            self.speed_mps = clamp(
-                inputs.speed_mps, 0.0, MAX_SPEED_SHARE * self._vessel.service_speed_mps
-            )
-            self._observer.schedule(self.speed_mps)
-            if self.shadow:
-                self.shadow.schedule(self.speed_mps)
         self._speed_known = inputs.speed_mps is not None
-        alarm = next((status for status in self.supervisor.statuses if status.alarm), None)
-        if alarm:
+        self._review_now = not self._speed_known and not inputs.silent  # it is still to come
+        if inputs.speed_mps is not None:
+            most_mps = MAX_SPEED_SHARE * self._vessel.service_speed_mps
+            self.speed_mps = clamp(inputs.speed_mps, 0.0, most_mps)
+            self._reschedule()
+        if any(status.raised and status.level for status in self.supervisor.statuses):
             self.trial.stop("a fault", at_once=True)
         elif self._trial_pending and self._speed_known:
             self._trial_pending = False
             self.start_trial()
+        return alarmed
 
-    def _follow_turn(self, elapsed_s: float) -> None:
-        turned_rad = self.reference.follow(self._signals[:, HEADING])
-        turned_rad += self.reference.rate_radps * elapsed_s
-        self._signals[:, 9] = self._heel.update(elapsed_s, self._free_roll_rad, turned_rad)
+    def _reschedule(self) -> None:
+        self._observer.schedule(self.speed_mps, self._seen.delays_s)
+        if self.shadow:
+            self.shadow.model.schedule(self.speed_mps, self._seen.delays_s)

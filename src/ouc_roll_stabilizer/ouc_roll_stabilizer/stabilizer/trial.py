@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from ouc_common.signals import HEADING, ROLL, Array, smoothstep
+from ouc_roll_stabilizer.blocks.alarms import Alarm, Raised
 from ouc_roll_stabilizer.settings import StabilizerSettings
 from vessel_model import Vessel
 
@@ -29,7 +30,8 @@ class Trial:
         self._vessel, self._max_roll_rad = vessel, math.radians(settings.trial_max_roll_deg)
         default_s = max(_DEFAULT_S, _DEFAULT_PERIODS * vessel.roll_period_s)
         self.duration_s = settings.trial_duration_s or default_s
-        self.running, self.outcome = False, ""
+        self.running = False
+        self.outcome: tuple[Raised, ...] = ()
         self.elapsed_s = self._share = 0.0
         self._tones: list[tuple[Array, Array, float]] = []
 
@@ -41,11 +43,11 @@ class Trial:
         if not self.moving:
             self._tones = [self._multisine(actuator, speed_mps) for actuator in range(2)]
             self.elapsed_s = 0.0
-        self.running, self.outcome = True, ""
+        self.running, self.outcome = True, ()
 
     def stop(self, why: str, *, at_once: bool = False) -> None:
         if self.running:
-            self.running, self.outcome = False, f"the trial ended: {why}"
+            self.running, self.outcome = False, (Alarm.TRIAL_ENDED(why=why),)
         self._share *= not at_once
 
     def step(self, step_s: float, roll_rad: float) -> Array:

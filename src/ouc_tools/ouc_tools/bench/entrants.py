@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ouc_common.signals import Array
-from ouc_roll_stabilizer.settings import ADAPTIVE_PARTS
+from ouc_roll_stabilizer.controllers.adaptive.designer import PARTS
 from ouc_tools.bench.conditions import SETTLE_S, Condition
 from ouc_tools.bench.tune import load_per_sea
 from ouc_tools.configuration import Configuration
@@ -44,7 +44,7 @@ ENTRANTS = (
 )
 # The default, with one part at a time switched off.
 ABLATIONS = (
-    *(Entrant(f"no {part}", {"without": part}) for part in ADAPTIVE_PARTS),
+    *(Entrant(f"no {part}", {"without": part}) for part in PARTS),
     Entrant("no rudder", {"actuators": "fins"}),
     Entrant("agc, not clip", {}, {"mode": "agc"}),
 )

@@ -12,7 +12,8 @@ from vessel_sim.scenario import Change, Scenario, Sensors, TrueShip
 from vessel_sim.sea.response import Response, WaveAction, slope_motion
 from vessel_sim.sea.spectra import Spectrum, jonswap
 
-CONTROLLERS = ("none", "paper", "lqr", "loop_shaping")
+OUC = "paper"
+CONTROLLERS = ("none", OUC, "lqr", "loop_shaping")
 DURATION_S = 500.0
 _BEAM_RAD = math.pi / 2
 _EXACT_SENSORS = Sensors(
@@ -59,7 +60,7 @@ def paper_vessel() -> Vessel:
     return replace(naval, rudder=rudder, fins=fins)
 
 
-def paper_configuration(controller: str = "paper") -> Configuration:
+def paper_configuration(controller: str = OUC) -> Configuration:
     """All that the paper fixes is spelled out, so that no change of a default moves the result."""
     return Configuration().updated(
         {

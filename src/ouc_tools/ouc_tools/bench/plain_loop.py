@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from ouc_common.signals import Array
-from ouc_roll_stabilizer.controllers.law import SIGNAL_COUNT
+from ouc_roll_stabilizer.blocks.signals import COLUMN, SIGNAL_COUNT
 from ouc_roll_stabilizer.synthesis.state_space import StateSpace, discretise
 from vessel_model import Vessel
 from vessel_model.vessel import ACCELERATED
@@ -45,7 +45,7 @@ def sail_plainly(vessel: Vessel, scenario: Scenario, law: StateSpace) -> Array:
         reading = np.concatenate([x[:4], angles, [0.0]]) + noise * rng.standard_normal(len(noise))
         signals = np.concatenate([reading, cuts, [0.0]])
         state, previous = phi @ state + before @ previous + now @ signals, signals
-        wanted = law.c @ state + law.d @ signals + [0.5 * signals[2], 0.0]
+        wanted = law.c @ state + law.d @ signals + [0.5 * signals[COLUMN.heading_error], 0.0]
         within = np.clip(wanted, -vessel.max_angles_rad, vessel.max_angles_rad)
         command = np.clip(within, command - reach, command + reach)
         cuts = command - wanted

@@ -68,7 +68,7 @@ class Search:
         # On one seed alone, gains win that fall into a limit cycle on the next.
         seeds = range(_SEED, _SEED + math.ceil(_LEAST_RUNS / len(self.conditions)))
         self.scenarios = [each.scenario(seed, _RUN_S) for each in self.conditions for seed in seeds]
-        ranges, defaults = _RANGES[self.controller], vars(StabilizerSettings())
+        ranges, defaults = _RANGES[self.controller], vars(controllers.settings())
         self._shift = np.array([float(low < 0) for low, _ in ranges.values()])
         bounds = np.log(np.array(list(ranges.values())) + self._shift[:, None])
         start = np.log(np.array([defaults[name] for name in ranges]) + self._shift)
@@ -82,7 +82,7 @@ class Search:
         return {name: float(f"{value:.3g}") for name, value in zip(names, values, strict=True)}
 
     def settings(self, point: Array) -> StabilizerSettings:
-        return StabilizerSettings(controller=self.controller, disengage_if_worse=False).updated(
+        return controllers.settings(controller=self.controller, disengage_if_worse=False).updated(
             self.gains(point)
         )
 
@@ -121,7 +121,7 @@ def peak_sensitivity(
 
 def nominal_checks(vessel: Vessel) -> list[tuple[Vessel, float, float]]:
     """What `adaptive` is held to as well: the vessel file's ship, at the stated delay."""
-    delay_s = StabilizerSettings().loop_delay_s
+    delay_s = controllers.settings().loop_delay_s
     return [(vessel, speed_mps, delay_s) for speed_mps in (4.0, 7.0, 10.0)]
 
 

@@ -1,28 +1,26 @@
 """`ouc design`."""
 
 import argparse
-import dataclasses
+from dataclasses import replace
 
 import numpy as np
 
 from ouc_common.errors import InputError
 from ouc_roll_stabilizer import controllers
 from ouc_roll_stabilizer.blocks.sample_clock import NOMINAL_PERIOD_S
+from ouc_roll_stabilizer.blocks.signals import Signals
 from ouc_roll_stabilizer.controllers import paper
 from ouc_roll_stabilizer.controllers.law import Design, Request
 from ouc_roll_stabilizer.controllers.sensitivity import roll_sensitivity
+from ouc_roll_stabilizer.synthesis import UniversalController
 from ouc_tools import report
 from ouc_tools.commands import shared
 from ouc_tools.commands.simulation_flags import configuration_from
 from ouc_tools.design.variations import far_from_resonance
 from ouc_tools.progress import warn
-from vessel_model import Vessel, load_vessel
+from vessel_model import load_vessel
 
 _WEIGHTS = ("alpha", "beta", "gamma1", "gamma2")
-_INPUTS = (
-    *("roll", "roll_rate", "heading_error", "yaw_rate", "rudder", "fin", "steering"),
-    *("rudder_cut", "fin_cut"),
-)
 _COLUMNS = ("frequency_radps", "roll_left", "rudder_per_roll", "fin_per_roll")
 
 
@@ -51,36 +49,35 @@ def execute(arguments: argparse.Namespace) -> shared.Outcome:
         **dict(zip(_WEIGHTS, arguments.weights or (), strict=False)),
     ).roll_stabilizer
     vessel = load_vessel(settings.vessel)
-    speed_mps = settings.design_speed_mps or vessel.service_speed_mps
-    if settings.controller == "paper" and not vessel.rudder.fitted:
-        raise InputError(f"--method paper includes an autopilot, and {vessel.name} has no rudder")
+    name, ideal = settings.controller, controllers.CONTROLLERS[settings.controller].ideal
+    if ideal and not vessel.rudder.fitted:
+        raise InputError(f"--method {name} includes an autopilot, and {vessel.name} has no rudder")
     warn(vessel.warnings)
-    actuators = settings.actuators != "fins", settings.actuators != "rudder"
-    request = Request(vessel, settings, speed_mps, NOMINAL_PERIOD_S, actuators=actuators)
-    design = controllers.design(request)
+    request = Request(vessel, settings, vessel.service_speed_mps, NOMINAL_PERIOD_S)
+    design = controllers.design(replace(request, speed_mps=paper.design_speed_mps(request)))
     if not settings.wave_frequencies and (warning := far_from_resonance(design)):
         warn([warning])
-    describe = _paper_design if settings.controller == "paper" else _sampled_design
-    return dataclasses.replace(
-        describe(vessel, design), report=lambda: report.design.design_report(design)
-    )
+    told = _ideal_design(design, ideal(design.request)) if ideal else _sampled_design(design)
+    return replace(told, report=lambda: report.design.design_report(design))
 
 
-def _paper_design(vessel: Vessel, design: Design) -> shared.Outcome:
-    speed_mps = design.speed_mps
-    controller = paper.universal_controller(design.request)
+def _ideal_design(design: Design, controller: UniversalController) -> shared.Outcome:
+    vessel, speed_mps = design.request.vessel, design.speed_mps
     feedback, waves = controller.feedback(), design.frequencies_radps
     commands = controller.q.response(waves)[:, :, 0]
     roll_left = np.abs(1 + np.sum(controller.model.response(waves)[:, 0] * commands, axis=1))
     rows = np.column_stack([waves, roll_left, np.abs(commands)]).tolist()
-    title = f"paper OUC for {vessel.name} at {speed_mps:g} m/s, {len(feedback.a)} states"
+    title = (
+        f"{design.controller} OUC for {vessel.name} at {speed_mps:g} m/s, {len(feedback.a)} states"
+    )
     data = {name.upper(): getattr(feedback, name).tolist() for name in "abcd"}
     data |= {"speed_mps": speed_mps, "frequencies_radps": waves, "roll_left": roll_left.tolist()}
     return shared.Outcome(f"{title}\n{shared.text_table(_COLUMNS, rows)}", data)
 
 
-def _sampled_design(vessel: Vessel, design: Design) -> shared.Outcome:
-    """Any other law, as it runs: from its nine signals to the (rudder, fin) command."""
+def _sampled_design(design: Design) -> shared.Outcome:
+    """Any other law, as it runs: from its signals to the (rudder, fin) command."""
+    vessel = design.request.vessel
     delay_s, waves = design.request.settings.loop_delay_s, design.request.frequencies_radps
     grid, left = roll_sensitivity(design.law, vessel, design.speed_mps, NOMINAL_PERIOD_S, delay_s)
     shown = waves or (vessel.roll_frequency_radps,)
@@ -91,7 +88,7 @@ def _sampled_design(vessel: Vessel, design: Design) -> shared.Outcome:
         f"{len(design.law.a)} states, peak sensitivity {peak:.2f}"
     )
     data = {name.upper(): getattr(design.law, name).tolist() for name in "abcd"}
-    data |= {"inputs": _INPUTS, "speed_mps": design.speed_mps, "frequencies_radps": shown}
+    data |= {"inputs": Signals._fields, "speed_mps": design.speed_mps, "frequencies_radps": shown}
     data |= {"roll_left": roll_left, "peak_sensitivity": peak}
     table = shared.text_table(_COLUMNS[:2], list(zip(shown, roll_left, strict=True)))
     return shared.Outcome(f"{title}\n{table}", data)

@@ -119,6 +119,7 @@ def _outcome(
         lines.append("The bag holds no commands to compare with.")
     else:
         lines.append(f"The largest difference from the recorded commands is {largest_deg:.3g} deg.")
+    lines += result.corrections
     if result.skipped_s:
         lines.append(
             f"The bag begins in mid-voyage, so its first {result.skipped_s:.0f} s are not "
@@ -139,6 +140,7 @@ def _outcome(
         "designs": result.designs,
         "controller": controller,
         "open_loop": not exact,
+        "corrections": result.corrections,
         "rudder_std_deg": rudder_deg,
         "fin_std_deg": fin_deg,
     }

@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Any
 from ouc_common.errors import InputError
 from ouc_common.run_limits import MAX_DURATION_S, MAX_SEED
 from ouc_roll_stabilizer.bringup.place import nested
-from ouc_roll_stabilizer.settings import CONTROLLERS
+from ouc_roll_stabilizer.controllers import CONTROLLERS
+from ouc_tools.offline.events import AlarmEvent
 
 if TYPE_CHECKING:
     from ouc_tools.report.page import Report
@@ -101,6 +102,6 @@ def text_table(header: Sequence[str], rows: Sequence[Sequence[object]]) -> str:
     return "\n".join("  ".join(map(str.rjust, row, widths)) for row in cells)
 
 
-def alarm_lines(alarms: Sequence[tuple[float, str]], most: int = 12) -> list[str]:
-    lines = [f"  at {time_s:.1f} s, {text}" for time_s, text in alarms[:most]]
+def alarm_lines(alarms: Sequence[AlarmEvent], most: int = 12) -> list[str]:
+    lines = [f"  at {time_s:.1f} s, {text}" for time_s, text, _ in alarms[:most]]
     return lines + [f"  and {len(alarms) - most} more alarms"] * (len(alarms) > most)

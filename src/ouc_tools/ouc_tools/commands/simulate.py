@@ -8,6 +8,7 @@ from ouc_tools import report
 from ouc_tools.commands import shared
 from ouc_tools.commands.output import writable_path, write_text
 from ouc_tools.commands.simulation_flags import configuration_from, scenario_from
+from ouc_tools.offline.events import AlarmEvent
 from ouc_tools.offline.loop import Lane
 from ouc_tools.offline.sweep import sweep
 from ouc_tools.offline.track import Track
@@ -42,7 +43,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def _figures_and_alarms(track: Track) -> tuple[dict[str, float], list[tuple[float, str]]]:
+def _figures_and_alarms(track: Track) -> tuple[dict[str, float], list[AlarmEvent]]:
     return track.figures(), track.alarms
 
 

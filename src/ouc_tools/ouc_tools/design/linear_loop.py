@@ -7,15 +7,15 @@ from functools import cached_property
 
 import numpy as np
 
-from ouc_common.signals import HEADING, ROLL, Array
+from ouc_common.signals import ROLL, Array
+from ouc_roll_stabilizer.blocks.signals import ANGLES, COLUMN, MOTION
 from ouc_roll_stabilizer.controllers.law import Design
-from ouc_roll_stabilizer.controllers.paper import roll_problem
+from ouc_roll_stabilizer.controllers.paper import PaperSettings, roll_problem
 from ouc_roll_stabilizer.controllers.sensitivity import frequency_grid
 from ouc_roll_stabilizer.synthesis.state_space import StateSpace, discretise, series
 from vessel_model import Vessel
 from vessel_model.vessel import WITHOUT_HEADING
 
-_MOTIONS, _ANGLES = slice(0, 4), slice(4, 6)  # among a law's signals
 _MARGIN_POINTS = 900
 _GAIN_STEP, _GAIN_STEPS = 1.05, 48  # out to a factor of ten
 _STABLE_BELOW_PER_S = 1e-7
@@ -47,7 +47,7 @@ class LinearLoop:
     @property
     def reads_heading(self) -> bool:
         law = self.design.law
-        return bool(law.b[:, HEADING].any() or law.d[:, HEADING].any())
+        return bool(law.b[:, COLUMN.heading_error].any() or law.d[:, COLUMN.heading_error].any())
 
     @property
     def _period_s(self) -> float:
@@ -58,7 +58,7 @@ class LinearLoop:
         """From angles to motion. A law that reads heading assumes the paper's autopilot."""
         speed_mps = self.design.speed_mps
         if self.reads_heading:
-            problem = roll_problem(self.ship, speed_mps, self.design.request.settings)
+            problem = roll_problem(self.ship, speed_mps, self.design.request.own(PaperSettings))
             a, b, c = problem.a, problem.b, np.eye(4, 6)
         else:
             a, b = self.ship.linear_model(speed_mps)
@@ -73,9 +73,9 @@ class LinearLoop:
         keep = np.exp(-self._period_s / np.maximum(self.ship.time_constants_s, 1e-9))
         take = np.diag((1 - keep) * self.ship.fitted)
         a = np.block(
-            [[law.a, law.b[:, _ANGLES]], [take @ law.c, np.diag(keep) + take @ law.d[:, _ANGLES]]]
+            [[law.a, law.b[:, ANGLES]], [take @ law.c, np.diag(keep) + take @ law.d[:, ANGLES]]]
         )
-        b = np.vstack([law.b[:, _MOTIONS], take @ law.d[:, _MOTIONS]])
+        b = np.vstack([law.b[:, MOTION], take @ law.d[:, MOTION]])
         return StateSpace(a, b, np.eye(len(a))[-2:], np.zeros((2, 4)))
 
     def _paths(self, frequencies_radps: Array) -> tuple[Array, Array]:

@@ -15,7 +15,6 @@ from ouc_tools.design.linear_roll import roll_per_wave
 from vessel_sim.sea.response import SLOPE_FORCES
 from vessel_sim.sea.spectra import jonswap
 
-PAPER_WEIGHTS = ("alpha", "beta", "gamma1", "gamma2")
 FREQUENCY_FACTORS = (0.7, 0.8, 0.9, 1.0, 1.1, 1.2, 1.3)
 GM_FACTORS = (0.5, 0.75, 0.9, 1.0, 1.1, 1.25, 1.5)
 _POINTS = 300
@@ -56,21 +55,6 @@ def redesigned(design: Design, **changes: object) -> LinearLoop | None:
     except InputError:
         return None
     return LinearLoop(changed, request.vessel)
-
-
-def settings_to_vary(design: Design) -> dict[str, list[float]]:
-    """Each setting that shapes this law, with values around its own."""
-    request = design.request
-    if design.controller == "adaptive":
-        return {"comfort": sorted({0.0, 0.4, 1.0, request.settings.comfort})}
-    if design.controller != "paper":
-        return {}
-    idle = {"gamma1": not request.vessel.rudder.fitted, "gamma2": not request.vessel.fins.fitted}
-    steps = {name: 4.0 for name in PAPER_WEIGHTS if not idle.get(name)} | {"tau": 2.0}
-    return {
-        name: [getattr(request.settings, name) * step**power for power in (-1, 0, 1)]
-        for name, step in steps.items()
-    }
 
 
 def far_from_resonance(design: Design) -> str | None:

@@ -12,7 +12,7 @@ from rclpy.signals import SignalHandlerOptions
 from ouc_common.nodes.base import make_executor
 from ouc_common.nodes.messages import FROM_ANYONE
 from ouc_common.readers import nanoseconds
-from ouc_tools.offline.events import DesignEvent
+from ouc_tools.offline.events import AlarmEvent, DesignEvent
 
 _EVERY_DESIGN = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
@@ -31,7 +31,7 @@ class Monitor:
         self.reports: dict[str, NodeReport] = {}
         self.designs: deque[DesignEvent] = deque(maxlen=most_designs)
         self.retunes = 0
-        self.alarms: deque[tuple[float, str]] = deque(maxlen=1000)
+        self.alarms: deque[AlarmEvent] = deque(maxlen=1000)
 
     def __enter__(self) -> "Monitor":
         rclpy.init(
@@ -66,7 +66,7 @@ class Monitor:
         time_s = float(ship.values.get("time_s", 0)) if ship else 0.0
         # Until the ship sails, every input is silent.
         if report.level and time_s and before and before.message != report.message:
-            self.alarms.append((time_s, f"{node}: {report.message}"))
+            self.alarms.append(AlarmEvent(time_s, f"{node}: {report.message}"))
 
     def _on_design(self, message: Design) -> None:
         time_s = nanoseconds(message.header.stamp) * 1e-9

@@ -3,25 +3,13 @@
 import sys
 from typing import Any
 
-from nav_msgs.msg import Odometry
-from ouc_msgs.msg import Disturbance, LimiterStatus, StabilizerCommand
-from sensor_msgs.msg import Imu, JointState
-
 from ouc_common.nodes.base import SettingsNode, run_nodes
-from ouc_common.nodes.messages import FROM_ANYONE, RELIABLE
+from ouc_common.nodes.messages import FROM_ANYONE, RELIABLE, message_class
 from ouc_common.readers import nanoseconds
 from ouc_common.settings import NodeSettings
+from ouc_roll_stabilizer.topics import TOPICS
 
-_TYPES = {
-    "imu/data": Imu,
-    "odom": Odometry,
-    "actuators/state": JointState,
-    "autopilot/command": JointState,
-    "stabilizer/command": StabilizerCommand,
-    "stabilizer/disturbance": Disturbance,
-    "limiter/status": LimiterStatus,
-    "actuators/command": JointState,
-}
+_TYPES = {topic: message_class(name) for topic, name in TOPICS.items()}
 # What each waits for, what else it hears, and what it then publishes.
 RELAYS = {
     "autopilot": (["imu/data"], ["odom"], ["autopilot/command"]),

@@ -1,10 +1,15 @@
-"""A change of design, as a run's summary and its report list it."""
+"""What happened during a run, as its summary and its report list it."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 
-@dataclass(frozen=True)
-class DesignEvent:
+class DesignEvent(NamedTuple):
     time_s: float
     cause: str
     frequencies_radps: tuple[float, ...]
+
+
+class AlarmEvent(NamedTuple):
+    time_s: float
+    text: str
+    codes: tuple[str, ...] = ()  # /diagnostics has none

@@ -79,7 +79,7 @@ def sweep(
         gc.collect()  # the last batch's loop refers to itself, and holds its whole history
         if lanes[batch].scenario.faults:
             own = dataclasses.replace(configuration, roll_stabilizer=lanes[batch].settings)
-            return [summarise(Rehearsal(vessel, lanes[batch].scenario, own, advance).run())]
+            return [summarise(Rehearsal(vessel, lanes[batch].scenario, own, advance).sail())]
         loop = ClosedLoop(vessel, lanes[batch::batches], configuration, advance)
         return [summarise(track) for track in loop.run()]
 

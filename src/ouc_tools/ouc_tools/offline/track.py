@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ouc_common.signals import HEADING, ROLL, Array, wrap
-from ouc_tools.offline.events import DesignEvent
+from ouc_tools.offline.events import AlarmEvent, DesignEvent
 from vessel_model import Vessel
 from vessel_sim import plant
 from vessel_sim.simulator import FIN_COMMAND, RUDDER_COMMAND, SETPOINT, check_afloat
@@ -21,7 +21,7 @@ class Track:
     records: Array  # (steps, RECORD_SIZE)
     designs: list[DesignEvent] = field(default_factory=list)
     requests_rad: Array | None = None  # the stabilizer's commands before the limiter
-    alarms: list[tuple[float, str]] = field(default_factory=list)  # time and text
+    alarms: list[AlarmEvent] = field(default_factory=list)
     counted_violations: int | None = None  # where commands did not come one per record
     shadow: dict[str, float] = field(default_factory=dict)  # its prediction
 

@@ -8,6 +8,7 @@ import numpy as np
 from ouc_common.errors import RunError
 from ouc_common.signals import FIN, RUDDER, Array
 from ouc_tools.configuration import Configuration
+from ouc_tools.offline.events import AlarmEvent
 from ouc_tools.offline.loop import Lane
 from ouc_tools.offline.sweep import sweep
 from ouc_tools.offline.track import Track
@@ -17,8 +18,6 @@ from vessel_sim.simulator import FIN_COMMAND, RUDDER_COMMAND
 # Of the time at an angle or rate limit. `adaptive` touches the rate limit in light seas too.
 SATURATED_SHARE = 0.2
 _AT_LIMIT = 0.999
-
-Alarm = tuple[float, str]  # time and text
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +30,7 @@ class Study:
     roll_off_deg: Array
     roll_on_deg: Array
     limited_shares: Array  # with a last axis of (rudder, fin)
-    alarms: dict[tuple[int, ...], list[Alarm]]  # for each cell that had any
+    alarms: dict[tuple[int, ...], list[AlarmEvent]]  # for each cell that had any
 
     @property
     def actuator(self) -> str:
@@ -68,7 +67,7 @@ def run_study(grid: Grid, configuration: Configuration, criterion_deg: float) ->
     )
 
 
-def _run(track: Track) -> tuple[list[float], list[Alarm]]:
+def _run(track: Track) -> tuple[list[float], list[AlarmEvent]]:
     """Roll and the shares of time that rudder and fins spend at a limit, and the alarms."""
     vessel = track.vessel
     settle_s = SETTLE_PERIODS * vessel.roll_period_s

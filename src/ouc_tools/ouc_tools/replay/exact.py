@@ -1,6 +1,5 @@
 """Feeds a recording through the stabilizer and the limiter again, exactly as the nodes did."""
 
-import json
 import math
 from collections.abc import Callable
 from contextlib import suppress
@@ -15,19 +14,23 @@ from ouc_common.readers import nanoseconds
 from ouc_common.signals import HEADING, Array, wrap
 from ouc_roll_stabilizer import controllers
 from ouc_roll_stabilizer.blocks import readers
+from ouc_roll_stabilizer.blocks.alarms import ACTIVE, STANDBY
 from ouc_roll_stabilizer.blocks.pairing import USED, Use
-from ouc_roll_stabilizer.controllers.law import Request
 from ouc_roll_stabilizer.limiter.last_guard import IMU, limit
 from ouc_roll_stabilizer.limiter.limiter import Limiter
 from ouc_roll_stabilizer.stabilizer.inputs import StabilizerTopics
-from ouc_roll_stabilizer.stabilizer.redesign.record import with_context
-from ouc_roll_stabilizer.stabilizer.stabilizer import TRIAL_REASON, Stabilizer
+from ouc_roll_stabilizer.stabilizer.redesign.record import recorded_request
+from ouc_roll_stabilizer.stabilizer.stabilizer import Stabilizer
 from ouc_tools.configuration import Configuration
 from ouc_tools.replay.recording import Entry, Recording, Stream
 from vessel_model import Vessel
 
 # A bag that begins in mid-voyage lacks the filters' states, which are forgotten in this time.
 _CATCH_UP_PERIODS = 25
+_DELAY_CORRECTION = (
+    "loop_delay_s was changed under way. The release that recorded this left its observers and "
+    "monitors on the first value; they now follow it, so the commands can differ from then on."
+)
 
 
 @dataclass
@@ -37,6 +40,7 @@ class Replayed:
     differences_rad: list[float] = field(default_factory=list)
     designs: int = 0
     skipped_s: float = 0.0
+    corrections: list[str] = field(default_factory=list)  # since the bag was recorded
 
     def add(self, stamp_ns: int, command_rad: Array, recorded_rad: Any) -> None:
         self.stamps_ns.append(stamp_ns)
@@ -75,9 +79,9 @@ class ExactReplay:
     def _stabilize(self, advance: Callable[[float], None]) -> Stream:
         streams, requests = self._streams, Stream("stabilizer/command")
         designs = streams["stabilizer/design"]
-        starts_ns = [each.received_ns for each in designs.entries if each.value.cause == "start"][
-            1:
-        ]
+        starts = [each for each in designs.entries if each.value.cause == "start"]
+        starts_ns = [each.received_ns for each in starts[1:]]
+        settings = self._configuration.roll_stabilizer
         sources = streams | {"limiter/status": self._reports}
         # The node asks for these at a review, so they tell a late starter the reviews' phase.
         own = [e.value for e in designs.entries if e.value.cause in ("sea", "speed")]
@@ -89,17 +93,15 @@ class ExactReplay:
                 continue
             if stabilizer is None or (starts_ns and received_ns > starts_ns[0]):
                 starts_ns = starts_ns[stabilizer is not None :]  # the node was restarted
-                settings = self._configuration.roll_stabilizer
-                stabilizer, topics = (
-                    Stabilizer(self._vessel, [settings]),
-                    StabilizerTopics(settings),
-                )
+                stabilizer = Stabilizer(self._vessel, [settings])
+                topics = StabilizerTopics(settings)
                 sequence, setpoint_deg = 0, math.degrees(motion[HEADING])
             if command.enabled != stabilizer.supervisor.enabled[0]:
                 stabilizer.enable(command.enabled)
-            if "on command" in command.reason:
+            # Only a trial is active without being enabled, and it ends in standby.
+            if command.mode == STANDBY:
                 stabilizer.trial.stop("on command")
-            elif command.reason == TRIAL_REASON and not stabilizer.trial.running:
+            elif command.mode == ACTIVE and not command.enabled and not stabilizer.trial.running:
                 with suppress(InputError):  # a trial at the start begins by itself
                     stabilizer.start_trial()
             if abs(wrap(math.radians(command.heading_setpoint_deg - setpoint_deg))) > 1e-13:
@@ -122,12 +124,12 @@ class ExactReplay:
         if not found:
             return
         message = min(found, key=lambda entry: abs(entry.received_ns - near_ns)).value
-        settings = self._configuration.roll_stabilizer.updated(json.loads(message.parameters_json))
-        request = Request(
-            *(self._vessel, settings, message.speed_mps, message.sample_period_s),
-            *(message.cause, nanoseconds(message.requested_at)),
-        )
-        stabilizer.offer(0, controllers.design(with_context(request, message.context_json)))
+        request = recorded_request(self._vessel, self._configuration.roll_stabilizer, message)
+        stabilizer.offer(0, controllers.design(request))
+        delay_s = stabilizer.designs[0].request.settings.loop_delay_s
+        # Bags have had `status` for as long as every block has followed the delay.
+        if request.settings.loop_delay_s != delay_s and not self._streams["status"].entries:
+            self._result.corrections = [_DELAY_CORRECTION]
         self._result.designs += 1
 
     def _limit(self, requests: Stream, compare_from_ns: float) -> None:
@@ -145,4 +147,4 @@ class ExactReplay:
             last_ns = stamp_ns
             compared = not self._result.skipped_s or stamp_ns >= compare_from_ns
             recorded = self._commands.stamped(stamp_ns, received_ns) if compared else None
-            self._result.add(stamp_ns, limiter.report[0, :2], recorded)
+            self._result.add(stamp_ns, limiter.command_rad[0], recorded)

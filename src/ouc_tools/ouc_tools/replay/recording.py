@@ -2,20 +2,16 @@
 
 import dataclasses
 import json
-import math
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from ouc_common.errors import InputError
-from ouc_common.readers import nanoseconds, read_joints, read_motion
-from ouc_common.signals import Array
-from ouc_roll_stabilizer.blocks import readers
+from ouc_common.readers import nanoseconds, read_joints
 from ouc_roll_stabilizer.blocks.pairing import ABSENT, TIMED_OUT, USED, Use
+from ouc_roll_stabilizer.blocks.readers import READERS
 from ouc_roll_stabilizer.recording.bag import PARAMETERS_FILE, VESSEL_FILE
 from ouc_roll_stabilizer.topics import TOPICS
 from ouc_tools.bags.reader import Bag
@@ -29,24 +25,12 @@ FLAGS = {"imu/data": "--imu-topic", "odom": "--speed-topic"}
 _NAMED_ONLY = {"actuators/state": "--state-topic", "autopilot/command": "--autopilot-topic"}
 TOPIC_FLAGS = FLAGS | _NAMED_ONLY
 _OURS = "stabilizer/command"
-
-
-def _read_speed(message: Any) -> Array | None:
-    if hasattr(message.twist, "twist"):
-        return readers.read_speed(message)
-    speed_mps = message.twist.linear.x
-    return np.array([speed_mps]) if math.isfinite(speed_mps) else None
-
-
-_READERS: dict[str, Callable[[Any], Any]] = {
-    "imu/data": read_motion,
-    "odom": _read_speed,
-    "actuators/state": read_joints,
-    "autopilot/command": readers.read_steering,
+_READERS: dict[str, Callable[[Any], Any]] = READERS | {
     "actuators/command": read_joints,
     "shadow/command": read_joints,
     "heading_setpoint_deg": lambda message: message.data,
     **dict.fromkeys(("stabilizer/command", "stabilizer/design", "limiter/status"), lambda m: m),
+    "status": lambda message: message.mode,
 }
 
 

@@ -4,15 +4,14 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ouc_common.kernels import compile_kernels
 from ouc_roll_stabilizer.blocks.pairing import ABSENT, USED, Use
 from ouc_roll_stabilizer.blocks.sample_clock import SampleClock
+from ouc_roll_stabilizer.blocks.signals import Report
 from ouc_roll_stabilizer.limiter.last_guard import IMU, limit
 from ouc_roll_stabilizer.limiter.limiter import Limiter
 from ouc_roll_stabilizer.stabilizer.inputs import StabilizerTopics
-from ouc_roll_stabilizer.stabilizer.stabilizer import Stabilizer
 from ouc_tools.configuration import Configuration
-from ouc_tools.offline.retuner import Retuner
+from ouc_tools.offline.retuner import RetunedStabilizer
 from ouc_tools.replay.exact import Replayed, recorded_commands
 from ouc_tools.replay.recording import Recording
 from vessel_model import Vessel
@@ -25,7 +24,6 @@ def replay_open_loop(
     advance: Callable[[float], None],
 ) -> Replayed:
     """Engaged throughout. The monitors of servos and response are off: nothing follows us."""
-    compile_kernels()
     streams, result, recorded = recording.streams, Replayed(), recorded_commands(recording)
     settings = configuration.roll_stabilizer.updated(
         {"engage": True, "disengage_if_worse": False, "start_with_trial": False}
@@ -34,10 +32,9 @@ def replay_open_loop(
         settings = settings.updated({"assumed_speed_mps": vessel.service_speed_mps})
     if not streams["autopilot/command"].entries:
         settings = settings.updated({"own_autopilot": False})
-    stabilizer, topics = Stabilizer(vessel, [settings]), StabilizerTopics(settings)
+    stabilizer = RetunedStabilizer(vessel, [settings], configuration.frequency_estimator)
     limiter, clock = Limiter(vessel, configuration.actuator_limiter), SampleClock()
-    retuner = Retuner(vessel, stabilizer, configuration.frequency_estimator)
-    setpoint_deg = None
+    topics, setpoint_deg = StabilizerTopics(settings), None
     for received_ns, stamp_ns, motion in streams["imu/data"].entries:
         advance(1)
         speed, state, steering = (
@@ -52,17 +49,17 @@ def replay_open_loop(
             setpoint_deg = wanted_deg
             stabilizer.reference.steer_to(np.radians([np.nan_to_num(setpoint_deg)]))
         # The observers must be told what moved this ship: the recorded angles, not our commands.
-        report = limiter.report.copy()
-        report[0, :2] = np.nan_to_num(state.value) if state.value else (report[0, 2], 0.0)
-        own = Use("limiter/status", USED, stamp_ns, report)
+        report = Report(*limiter.report[0])
+        rudder_rad, fin_rad = np.nan_to_num(state.value or (report.steering_rad, 0.0))
+        report = report._replace(rudder_rad=rudder_rad, fin_rad=fin_rad)
+        own = Use("limiter/status", USED, stamp_ns, np.array([report]))
         uses = [speed, Use("actuators/state", ABSENT), own, steering]
         inputs = topics.inputs(stamp_ns, motion, uses, received_ns * 1e-9)
-        inputs.measured_rad = report[:, :2]
+        inputs.measured_rad = np.array([[rudder_rad, fin_rad]])
         outputs = stabilizer.step(inputs)
         request = Use("stabilizer/command", USED, stamp_ns, tuple(outputs.command_rad[0].tolist()))
         step_s = clock.advance(stamp_ns, received_ns * 1e-9)
         limit(limiter, configuration.actuator_limiter, step_s, [Use(IMU, USED), steering, request])
-        result.add(stamp_ns, limiter.report[0, :2], recorded.stamped(stamp_ns, received_ns))
+        result.add(stamp_ns, limiter.command_rad[0], recorded.stamped(stamp_ns, received_ns))
         result.designs += len(outputs.begun)
-        retuner.follow(stamp_ns, outputs)
     return result

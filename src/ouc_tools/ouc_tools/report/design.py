@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator, NullFormatter
 
 from ouc_common.signals import Array
+from ouc_roll_stabilizer.controllers import CONTROLLERS
 from ouc_roll_stabilizer.controllers.law import Design
 from ouc_tools.design import variations
 from ouc_tools.design.linear_loop import LinearLoop
@@ -151,8 +152,7 @@ def _poles(loop: LinearLoop) -> Section:
         for p, damping in zip(poles[order], dampings[order], strict=True)
     ]
     text = "The table has the least damped. A damping ratio below zero is unstable."
-    if loop.design.controller == "paper":
-        text += " This law moves none of the hull's poles: it cancels the waves' effect."
+    text += _remark(loop.design, "poles")
     return Section("Poles", text, (("pole (1/s)", "rad/s", "damping ratio"), rows), figure)
 
 
@@ -169,8 +169,8 @@ def _cells(vessel: Vessel, own: Performance | None, otherwise: str = "unstable")
 
 
 def _settings(design: Design) -> list[Section]:
-    vessel, varied = design.request.vessel, variations.settings_to_vary(design)
-    if not varied:
+    vessel = design.request.vessel
+    if not (varied := CONTROLLERS[design.controller].variations(design.request)):
         return []
     columns = min(len(varied), 2)
     figure, plots = panels(math.ceil(len(varied) / columns), columns, height_in=2.8, share_x=False)
@@ -190,15 +190,13 @@ def _settings(design: Design) -> list[Section]:
     for axes in plots[len(varied) :]:
         axes.remove()
     text = "One setting is changed at a time. Roll left, and rates per degree of wave roll, "
-    text += f"are {_IN_SEA}."
-    if design.controller == "adaptive":
-        text += " This law sets its own weights from comfort, and has no tau."
-    heading = "Effect of " + ("the weights and of tau" if "tau" in varied else "comfort")
+    text += f"are {_IN_SEA}." + _remark(design, "settings")
+    heading = "Effect of " + (_remark(design, "varied") or " and ".join(varied))
     return [Section(heading, text, (["setting", *_header(vessel)], rows), figure)]
 
 
 def _wrong_frequency(design: Design) -> list[Section]:
-    if design.controller not in ("adaptive", "paper"):
+    if not CONTROLLERS[design.controller].takes_frequencies:
         return []
     vessel = design.request.vessel
     waves = np.array(design.frequencies_radps or [vessel.roll_frequency_radps])
@@ -237,11 +235,8 @@ def _assumptions(loop: LinearLoop) -> Section:
         f"and {1 / request.sample_period_s:g} samples a second. Nothing saturates, and {steering}. "
         "Use ouc operability for the nonlinear ship with its limits."
     )
-    if loop.design.controller == "paper":
-        text += "\nThe figures that ouc design prints are for ideal servos, and so differ."
-    if loop.design.controller == "adaptive":
-        text += (
-            "\nThis is the design that adaptive starts with, for a broad and heavy sea. "
-            "At sea it designs again for the spectrum that it observes."
-        )
-    return Section("Assumptions", text)
+    return Section("Assumptions", text + _remark(loop.design, "assumptions"))
+
+
+def _remark(design: Design, section: str) -> str:
+    return CONTROLLERS[design.controller].remarks.get(section, "")

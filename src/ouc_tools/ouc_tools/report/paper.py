@@ -12,6 +12,7 @@ from ouc_tools.bench.paper_cases import (
     CASES,
     CONTROLLERS,
     DURATION_S,
+    OUC,
     paper_configuration,
     paper_vessel,
 )
@@ -45,7 +46,7 @@ def paper_report(trial: Trial) -> Report:
                 f"The OUC's commands before and after the AGC, case {CASES[index].number}",
                 f"{seed} The autopilot's share of the rudder is left out. It is served first, "
                 "and leaves the OUC little of the rudder's rate.",
-                figure=_gain_control(tracks[index]["paper"], steering_rad[:, index]),
+                figure=_gain_control(tracks[index][OUC], steering_rad[:, index]),
             )
             for index in _AGC_CASES
         ),
@@ -67,7 +68,7 @@ def _first_seed(trial: Trial) -> tuple[list[dict[str, Track]], Array]:
     """Each case's tracks by controller, and the autopilot's rudder beside each case's OUC."""
     lanes = lanes_of(trial.scales, CONTROLLERS, trial.seeds[:1])
     steering_rad = []
-    with_ouc = np.arange(CONTROLLERS.index("paper"), len(lanes), len(CONTROLLERS))
+    with_ouc = np.arange(CONTROLLERS.index(OUC), len(lanes), len(CONTROLLERS))
     with progress_bar("time histories", len(lanes) * DURATION_S) as advance:
         loop = ClosedLoop(paper_vessel(), lanes, paper_configuration(), advance)
         while not loop.simulator.finished:
@@ -84,7 +85,7 @@ def _ratios(trial: Trial) -> Figure:
         places = numbers + 0.26 * (index - 2)
         ours = trial.roll_ratios[:, index].mean(axis=1)
         axes.bar(places, ours, 0.24, color=_COLOURS[name], label=LABELS[name])
-        label = "the paper's Table 2" if name == "paper" else None
+        label = "the paper's Table 2" if name == OUC else None
         axes.plot(places, paper_tables.PRINTED_RATIOS[:, index], "kD", ms=5, label=label)
     axes.set(xlabel="case", ylabel="roll / roll with no control", axisbelow=True)
     axes.margins(x=0.02)
@@ -157,7 +158,7 @@ def _whole_runs(tracks: list[dict[str, Track]]) -> Figure:
 
 
 def _style(controller: str) -> dict[str, object]:
-    on_top = controller == "paper"
+    on_top = controller == OUC
     return {"color": _COLOURS[controller], "label": LABELS[controller], "zorder": 2 + on_top}
 
 
@@ -169,7 +170,7 @@ def _bode() -> Figure:
         request = Request(
             paper_vessel(),
             settings.updated({"tau": tau}),
-            settings.design_speed_mps,
+            paper_vessel().service_speed_mps,
             NOMINAL_PERIOD_S,
             frequencies_radps=settings.wave_frequencies,
         )

@@ -1,13 +1,14 @@
 """From a request to a checked design: the sea, the budgets, and the retreat when a check fails."""
 
 import math
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ouc_common.errors import InputError
+from ouc_common.settings import setting
 from ouc_common.signals import Array, clamp, smoothstep
-from ouc_roll_stabilizer.controllers import law
+from ouc_roll_stabilizer.blocks.signals import PICK
 from ouc_roll_stabilizer.controllers.adaptive import optimiser, structure
 from ouc_roll_stabilizer.controllers.adaptive.check import is_robust, peak_sensitivity
 from ouc_roll_stabilizer.controllers.adaptive.loop_model import (
@@ -15,11 +16,19 @@ from ouc_roll_stabilizer.controllers.adaptive.loop_model import (
     Responses,
     loop_model,
 )
-from ouc_roll_stabilizer.controllers.law import FULL_LIFT_SHARE, NO_LIFT_SHARE, Design, Request
+from ouc_roll_stabilizer.controllers.law import (
+    FULL_LIFT_SHARE,
+    NO_LIFT_SHARE,
+    SEA_GRID,
+    Design,
+    Request,
+    live,
+)
 from ouc_roll_stabilizer.controllers.sensitivity import MAX_SENSITIVITY
-from ouc_roll_stabilizer.stabilizer.observers.sea_state import SEA_GRID
+from ouc_roll_stabilizer.settings import StabilizerSettings
 from ouc_roll_stabilizer.synthesis.state_space import StateSpace
 
+PARTS = ("spectrum", "noise", "interpolation", "recovery", "anti_windup", "scheduling")
 _SPEED_STEP = 0.04  # designs are made on a grid of speeds this far apart, in logs
 _CALM_RAD = math.radians(0.1)
 # Standard deviations at full comfort, as shares of the limits: (rudder, fin).
@@ -38,16 +47,22 @@ _PRIOR_NOISE_RADPS = math.radians(0.1)
 _RETREATS = 7
 
 
+@dataclass(frozen=True)
+class AdaptiveSettings(StabilizerSettings):
+    comfort: float = live(0.8, "0 spares the actuators, 1 leaves the least roll.", within=(0, 1))
+    delay_margin_s: float = live(0.05, "By how much `loop_delay_s` may be wrong.", within=(0, 1))
+    without: str = setting("", "A part to leave out, for benchmarks.", choices=("", *PARTS))
+
+
 def design(request: Request) -> Design:
-    vessel, settings = request.vessel, request.settings
+    vessel, settings = request.vessel, request.own(AdaptiveSettings)
     share = request.speed_mps / vessel.service_speed_mps
     lift = float(smoothstep((share - NO_LIFT_SHARE) / (FULL_LIFT_SHARE - NO_LIFT_SHARE)))
     steps = round(math.log(max(share, NO_LIFT_SHARE)) / _SPEED_STEP)
     speed_mps = vessel.service_speed_mps * math.exp(steps * _SPEED_STEP)
     if "scheduling" in settings.without:
         speed_mps = vessel.service_speed_mps
-    allowed = request.actuators[0] and vessel.fitted[0], request.actuators[1] and vessel.fitted[1]
-    used = allowed if any(allowed) else vessel.fitted
+    used = request.actuators if any(request.actuators) else vessel.fitted
     period_s = float(f"{request.sample_period_s:.2g}")
 
     def model_at(effort: float) -> LoopModel:
@@ -56,7 +71,7 @@ def design(request: Request) -> Design:
     try:
         model = model_at(_EFFORT_RANGE[0])
         waves, noise, off_rad = _spectra(model, request)
-        if lift < 0.01 or off_rad < _CALM_RAD or not any(allowed):
+        if lift < 0.01 or off_rad < _CALM_RAD or not any(request.actuators):
             return _as_design(request, model, np.zeros((2, len(model.generator.c))), {})
         task = _task(model, request, waves, noise, lift)
         for _ in range(_RETREATS):
@@ -92,15 +107,15 @@ def _as_design(
 ) -> Design:
     system = model.generator
     b = system.b
-    if "anti_windup" in request.settings.without:
-        b = b - b @ law.CUTS.T @ law.CUTS
+    if "anti_windup" in request.own(AdaptiveSettings).without:
+        b = b * (1 - PICK.rudder_cut - PICK.fin_cut)
     chosen = StateSpace(system.a, b, outputs @ system.c, outputs @ system.d)
     return Design(request, chosen, model.speed_mps, request.frequencies_radps, True, figures)
 
 
 def _spectra(model: LoopModel, request: Request) -> tuple[Array, Array, float]:
     """Variances of waves and of noise on the gyro, and the roll with the stabilizer off."""
-    frequencies, without = model.grid.frequencies_radps, request.settings.without
+    frequencies, without = model.grid.frequencies_radps, request.own(AdaptiveSettings).without
     widths, ratio = model.widths_radps, frequencies / model.vessel.roll_frequency_radps
     sea = None if "spectrum" in without else request.sea
     noise_radps = sea.noise_radps if sea else _PRIOR_NOISE_RADPS
@@ -122,7 +137,7 @@ def _spectra(model: LoopModel, request: Request) -> tuple[Array, Array, float]:
 def _task(
     model: LoopModel, request: Request, waves: Array, noise: Array, lift: float
 ) -> optimiser.Task:
-    vessel, settings, grid = model.vessel, request.settings, model.grid
+    vessel, settings, grid = model.vessel, request.own(AdaptiveSettings), model.grid
     heading_rad = _HEADING_RAD if model.used.all() else _HEADING_ALONE_RAD
     limits = [_RATE_SHARES * vessel.max_rates_radps, _ANGLE_SHARES * vessel.max_angles_rad]
     budgets = np.maximum(np.concatenate([*limits, [heading_rad]]), 1e-6)
@@ -152,7 +167,7 @@ def _effort(task: optimiser.Task) -> float:
 
 
 def _tones(model: LoopModel, request: Request) -> Responses | None:
-    if not request.frequencies_radps or "interpolation" in request.settings.without:
+    if not request.frequencies_radps or "interpolation" in request.own(AdaptiveSettings).without:
         return None
     return model.tones(request.frequencies_radps)
 

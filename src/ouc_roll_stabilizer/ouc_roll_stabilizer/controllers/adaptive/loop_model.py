@@ -5,7 +5,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from ouc_common.signals import Array
-from ouc_roll_stabilizer.controllers import law
+from ouc_roll_stabilizer.blocks.signals import PICK
 from ouc_roll_stabilizer.controllers.adaptive import structure
 from ouc_roll_stabilizer.controllers.observer import hull_model
 from ouc_roll_stabilizer.controllers.sensitivity import (
@@ -19,7 +19,7 @@ from vessel_model import Vessel
 from vessel_model.vessel import Uncertainty
 
 _GRID_POINTS = 110
-_READ = np.array([law.ROLL_RATE, law.RUDDER_ANGLE, law.FIN_ANGLE, law.ROLL]).T
+_READ = np.array([PICK.roll_rate, PICK.rudder, PICK.fin, PICK.roll]).T
 
 
 class Responses:

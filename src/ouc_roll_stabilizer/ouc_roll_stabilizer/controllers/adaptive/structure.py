@@ -7,7 +7,7 @@ import numpy as np
 from scipy.linalg import solve_continuous_are
 
 from ouc_common.signals import ROLL_RATE, Array
-from ouc_roll_stabilizer.controllers import law
+from ouc_roll_stabilizer.blocks.signals import CUTS, OWN_ANGLES, PICK, SIGNAL_COUNT
 from ouc_roll_stabilizer.controllers.observer import HULL_STATES, hull_model, innovation_observer
 from ouc_roll_stabilizer.synthesis.state_space import StateSpace
 from vessel_model import Vessel
@@ -63,11 +63,15 @@ def generator(
     a[seen:-2, :seen], a[seen:-2, seen:-2] = roots @ observer.c, basis
     a[-2:, :HULL_STATES], a[-2:, -2:] = -on_hull, -on_commands
     b = np.vstack(
-        [observer.b, roots @ observer.d, tracking_radps * law.CUTS - on_angles @ law.OWN_ANGLES]
+        [
+            observer.b,
+            roots @ observer.d,
+            tracking_radps * np.array(PICK[CUTS]) - on_angles @ OWN_ANGLES,
+        ]
     )
     states = np.eye(len(a))
     c = np.vstack([used[:, None] * states[-2:], observer.c @ states[:seen], states[seen:-2]])
-    d = np.zeros((len(c), law.SIGNAL_COUNT))
+    d = np.zeros((len(c), SIGNAL_COUNT))
     d[2] = observer.d
     return StateSpace(a, b, c, d)
 

@@ -1,1 +1,13 @@
-"""What watches the loop, and the supervisor that acts on it."""
+"""What watches the loop. docs/architecture.md says how to add a monitor."""
+
+from ouc_roll_stabilizer.stabilizer.monitors import imu, response, servo, silence, speed
+from ouc_roll_stabilizer.stabilizer.monitors.monitor import Monitor
+
+# Each sees what those before it have found, and alarms are listed in this order.
+MONITORS: list[type[Monitor]] = [
+    imu.ImuMonitor,
+    silence.SilenceMonitor,
+    servo.ServoMonitor,
+    speed.SpeedMonitor,
+    response.ResponseMonitor,
+]

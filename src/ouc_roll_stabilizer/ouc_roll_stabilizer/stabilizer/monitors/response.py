@@ -10,44 +10,56 @@ import math
 import numpy as np
 
 from ouc_common.kernels import Kernel
-from ouc_common.signals import FIN, ROLL, ROLL_RATE, Array
+from ouc_common.signals import FIN, ROLL_RATE, Array
+from ouc_roll_stabilizer.blocks.alarms import Alarm
+from ouc_roll_stabilizer.blocks.signals import COLUMN
+from ouc_roll_stabilizer.settings import StabilizerSettings
+from ouc_roll_stabilizer.stabilizer.monitors.monitor import Monitor, Seen, Verdict
 from ouc_roll_stabilizer.stabilizer.observers.disturbance import FREE_ROLL
 from vessel_model import Vessel
 
-# Times the roll frequency.
-_HIGH_PASS, _LOW_PASS = 4.5, 12.0
-_HIGH_PASSES, _LOW_PASSES = 6, 3
+# Where no other reason is given, a value was tuned on rehearsed faults (`make fault-figures`)
+# against false alarms there and on the seaway bench.
+_HIGH_PASS, _LOW_PASS = 4.5, 12.0  # times the roll frequency: above the waves, round the probe
+_HIGH_PASSES, _LOW_PASSES = 6, 3  # the waves below the band are far stronger than the noise above
 _INSTANT_PERIODS, _QUICK_PERIODS, _SLOW_PERIODS, _SUSPECTED_PERIODS = 0.3, 0.8, 2.5, 2.0
 # Of the fins' reach at resonance, after those filters. Noise alone moves the fins by less.
 _LEAST_ACTIVITY, _MOST_ACTIVITY = 0.0007, 0.03
 _REVERSED = -0.33  # a correlation
 # Strong fins are doubted sooner: they show more clearly, and can do more harm.
 _DOUBTFUL, _DOUBTFUL_AT_SPEED_SHARES = (-0.27, -0.15), (0.6, 0.9)
-_PROBATION_PERIODS = 3.5
-_LEAST_GAIN, _CHANCE_CORRELATION = 0.4, 0.08
+_PROBATION_PERIODS = 3.5  # outlasts the opening of the fins' travel, with its probe
+_SETTLED = 0.3  # of the fade, by when a gap has left the filters
+_LEAST_GAIN, _CHANCE_CORRELATION = 0.4, 0.08  # the first is a share of the file's
 # At low speed, short waves drown the fins' moment, and the fins only answer them.
 _MOST_GAIN, _VISIBLE_SHARE = 2.5, 0.01
 # Roll, against what waves and steering alone would cause. Reversed fins make it look like a half.
 _WORSE, _SURELY_HELPING = 1.3, 0.4
-_LEAST_ROLL_RAD = math.radians(1)
+_LEAST_ROLL_RAD = math.radians(1)  # less does no harm, whatever the ratio
 # Reversed fins can also run away to one side and stay there, where they show no corners.
 _PINNED_PERIODS, _PINNED_SHARE, _RUNAWAY_SHARE = 0.4, 0.85, 0.25
+# Columns of the state.
 _RATE, _ANGLE, _MEANS, _INSTANT, _QUICK, _SLOW, _ROLLS = 0, 1, 2, 4, 7, 10, 13
 _HELD, _FILTERS = 15, 16
 
 
 @Kernel
-def _watch(states: Array, signals: Array, seen: Array, step_s: float, constants: Array) -> None:
-    frequency, damping, delay_s, most = constants
+def _watch(
+    states: Array, signals: Array, observed: Array, delays_s: Array, step_s: float, constants: Array
+) -> None:
+    frequency, damping, most = constants
     high, low = _HIGH_PASS * frequency * step_s, _LOW_PASS * frequency * step_s
     high, low = high / (1 + high), low / (1 + low)
     cycles = frequency * step_s / (2 * math.pi)
     for lane in range(len(states)):
-        state, roll, rate = states[lane], signals[lane, ROLL], signals[lane, ROLL_RATE]
-        moment = (rate - state[_RATE]) / step_s + damping * rate + frequency**2 * roll
-        angle = state[_ANGLE] + (signals[lane, 4 + FIN] - state[_ANGLE]) * step_s / (
-            delay_s + step_s
+        state, roll, rate = (
+            states[lane],
+            signals[lane, COLUMN.roll],
+            signals[lane, COLUMN.roll_rate],
         )
+        moment = (rate - state[_RATE]) / step_s + damping * rate + frequency**2 * roll
+        angle = state[_ANGLE]
+        angle += (signals[lane, COLUMN.fin] - angle) * step_s / (delays_s[lane] + step_s)
         state[_RATE], state[_ANGLE] = rate, angle
         state[_HELD] += cycles / _PINNED_PERIODS * (angle - state[_HELD])
         for i in range(_HIGH_PASSES + _LOW_PASSES):
@@ -63,47 +75,51 @@ def _watch(states: Array, signals: Array, seen: Array, step_s: float, constants:
             state[_INSTANT + i] += cycles / _INSTANT_PERIODS * (product - state[_INSTANT + i])
             state[_QUICK + i] += cycles / _QUICK_PERIODS * (product - state[_QUICK + i])
             state[_SLOW + i] += cycles / _SLOW_PERIODS * (product - state[_SLOW + i])
-        for i, value in enumerate((roll, seen[lane, FREE_ROLL])):
+        for i, value in enumerate((roll, observed[lane, FREE_ROLL])):
             state[_MEANS + i] += cycles * (value - state[_MEANS + i])
             swing = value - state[_MEANS + i]
             state[_ROLLS + i] += cycles / _SLOW_PERIODS * (swing * swing - state[_ROLLS + i])
 
 
-class ResponseMonitor:
-    def __init__(self, vessel: Vessel, lanes: int, delay_s: float) -> None:
+class ResponseMonitor(Monitor):
+    def __init__(self, vessel: Vessel, settings: StabilizerSettings, lanes: int) -> None:
+        super().__init__(vessel, settings, lanes)
         frequency, speed_mps = vessel.roll_frequency_radps, vessel.service_speed_mps
         self._gain_per_speed_squared = (
             vessel.linear_model(speed_mps)[1][ROLL_RATE, FIN] / speed_mps**2
         )
         reach_rad = min(vessel.fins.max_rate_radps / frequency, vessel.fins.max_angle_rad)
         most = _MOST_ACTIVITY * reach_rad * abs(self._gain_per_speed_squared) * speed_mps**2
-        self._constants = np.array(
-            [frequency, -2 * vessel.roll_pole(speed_mps).real, delay_s, most]
-        )
+        self._constants = np.array([frequency, -2 * vessel.roll_pole(speed_mps).real, most])
         self._least_power = max(_LEAST_ACTIVITY * reach_rad, 1e-9) ** 2
-        self._service_mps = speed_mps
         self._pinned_rad = _PINNED_SHARE * vessel.fins.max_angle_rad
         self._states = np.zeros((lanes, _FILTERS + 2 * (_HIGH_PASSES + _LOW_PASSES)))
         self._deaf_for, self._worse_for, self._periods = np.zeros((3, lanes))
 
-    def forget(self, lanes: Array) -> None:
+    def after_law(self, step_s: float, seen: Seen) -> None:
+        _watch.run(
+            self._states, seen.signals, seen.observed, seen.delays_s, step_s, self._constants
+        )
+
+    def review(self, elapsed_s: float, seen: Seen, verdict: Verdict) -> None:
+        self._forget((seen.engagement < _SETTLED) | seen.imu.suspect() | verdict.dropped[:, FIN])
+        if seen.inputs.speed_mps is not None and self.settings.disengage_if_worse:
+            self._judge(seen.inputs.speed_mps, elapsed_s / self.vessel.roll_period_s, verdict)
+            self._forget(verdict.doubted)
+
+    def _forget(self, lanes: Array) -> None:
         self._states[lanes, _INSTANT:_FILTERS] = self._periods[lanes] = 0.0
         self._deaf_for[lanes] = self._worse_for[lanes] = 0.0
 
-    def step(self, step_s: float, signals: Array, observed: Array) -> None:
-        _watch.run(self._states, signals, observed, step_s, self._constants)
-
-    def judge(self, speeds_mps: Array, elapsed_periods: float) -> tuple[dict[int, str], Array]:
-        """The lanes to stop, with the reason, and those to put on probation again.
-
-        Feedback can make waves look like a wrong answer, so only the probe's evidence convicts.
-        """
+    def _judge(self, speeds_mps: Array, elapsed_periods: float, verdict: Verdict) -> None:
+        """Feedback can make waves look like a wrong answer, so only the probe convicts."""
         gains = self._gain_per_speed_squared * speeds_mps**2
         self._periods += elapsed_periods
         on_probation = self._periods < _PROBATION_PERIODS
         instant, quick = self._states[:, _INSTANT:_QUICK].T, self._states[:, _QUICK:_SLOW].T
         moments, products, angles = np.where(on_probation, quick, instant)
-        doubtful = np.interp(speeds_mps / self._service_mps, _DOUBTFUL_AT_SPEED_SHARES, _DOUBTFUL)
+        shares = speeds_mps / self.vessel.service_speed_mps
+        doubtful = np.interp(shares, _DOUBTFUL_AT_SPEED_SHARES, _DOUBTFUL)
         bounds = np.where(on_probation, _REVERSED, doubtful)
         against = np.sign(gains) * products < bounds * np.sqrt(moments * angles)
         against &= (angles > self._least_power) & (self._periods > _QUICK_PERIODS)
@@ -122,11 +138,10 @@ class ResponseMonitor:
         pinned = (np.abs(held) > self._pinned_rad) & (
             self._states[:, _MEANS] * heel_rad < -_RUNAWAY_SHARE * heel_rad**2
         )
-        found: dict[int, str] = {}
-        for lanes, reason in (
-            (self._worse_for > _SUSPECTED_PERIODS, "the loop makes the roll worse"),
-            (deaf & on_probation, "the ship does not answer the fins as its file says"),
-            (against & on_probation, "the fins act the wrong way: reversed, or far too late"),
+        for lanes, alarm in (
+            (self._worse_for > _SUSPECTED_PERIODS, Alarm.ROLL_WORSE),
+            (deaf & on_probation, Alarm.FINS_UNANSWERED),
+            (against & on_probation, Alarm.FINS_REVERSED),
         ):
-            found |= dict.fromkeys(lanes.nonzero()[0].tolist(), reason)
-        return found, (deaf | against | pinned) & ~on_probation
+            verdict.latched |= {lane: alarm() for lane in lanes.nonzero()[0].tolist()}
+        verdict.doubted |= (deaf | against | pinned) & ~on_probation

@@ -5,13 +5,17 @@ import math
 import numpy as np
 
 from ouc_common.kernels import Kernel
-from ouc_common.signals import Array
+from ouc_common.signals import JOINT_NAMES, Array
+from ouc_roll_stabilizer.blocks.alarms import Alarm
+from ouc_roll_stabilizer.blocks.signals import ANGLES, COLUMN
+from ouc_roll_stabilizer.settings import StabilizerSettings
+from ouc_roll_stabilizer.stabilizer.monitors.monitor import Monitor, Seen, Verdict
 from vessel_model import Vessel
 
 _SLACK_RAD = math.radians(2)  # dead band and sensor offset
-_EXTRA_LAG_PERIODS = 0.08
-_MAX_EXTRA_LAG_S = 1.0
-_AVERAGE_PERIODS = 0.4
+# A lag of 30 degrees at resonance is tolerated; a slow ship's servo is still judged in seconds.
+_EXTRA_LAG_PERIODS, _MAX_EXTRA_LAG_S = 0.08, 1.0
+_AVERAGE_PERIODS = 0.4  # most of one swing, so that a stuck servo shows across its zero
 
 
 @Kernel
@@ -19,7 +23,7 @@ def _compare(
     states: Array,
     lags_s: Array,
     commanded: Array,
-    angles: Array,
+    signals: Array,
     step_s: float,
     extra_lag_s: float,
     average_s: float,
@@ -32,26 +36,35 @@ def _compare(
             model += approach * (commanded[lane, j] - model)
             later += smooth * (model - later)
             # `later` is where a servo with the tolerated extra lag would be.
-            excess += take * (abs(angles[lane, j] - model) - abs(later - model) - excess)
+            off = abs(signals[lane, COLUMN.rudder + j] - model)
+            excess += take * (off - abs(later - model) - excess)
             states[lane, j] = model, later, excess
 
 
-class ServoMonitor:
-    def __init__(self, vessel: Vessel, lanes: int) -> None:
+class ServoMonitor(Monitor):
+    def __init__(self, vessel: Vessel, settings: StabilizerSettings, lanes: int) -> None:
+        super().__init__(vessel, settings, lanes)
         self._lags_s = np.maximum(vessel.time_constants_s, 1e-9)
         self._extra_lag_s = min(_EXTRA_LAG_PERIODS * vessel.roll_period_s, _MAX_EXTRA_LAG_S)
         self._average_s = _AVERAGE_PERIODS * vessel.roll_period_s
         self._states = np.zeros((lanes, 2, 3))
+        self._silent: set[str] = set()
 
-    def restart(self, angles_rad: Array) -> None:
-        self._states[:, :, :2], self._states[:, :, 2] = angles_rad[:, :2, None], 0.0
+    def restart(self, seen: Seen) -> None:
+        self._states[:, :, :2], self._states[:, :, 2] = seen.signals[:, ANGLES, None], 0.0
 
-    def step(self, step_s: float, commanded_rad: Array, angles_rad: Array) -> None:
-        _compare.run(
-            *(self._states, self._lags_s, commanded_rad, angles_rad),
-            *(step_s, self._extra_lag_s, self._average_s),
-        )
+    def before_law(self, step_s: float, seen: Seen) -> None:
+        inputs = seen.inputs
+        if inputs.commanded_rad is None or inputs.silent != self._silent:
+            self._silent = inputs.silent
+            self.restart(seen)
+        else:
+            _compare.run(
+                *(self._states, self._lags_s, inputs.commanded_rad, seen.signals),
+                *(step_s, self._extra_lag_s, self._average_s),
+            )
 
-    def failing(self) -> Array:
-        """(lanes, 2)."""
-        return self._states[:, :, 2] > _SLACK_RAD
+    def review(self, elapsed_s: float, seen: Seen, verdict: Verdict) -> None:
+        verdict.dropped |= self._states[:, :, 2] > _SLACK_RAD
+        for lane, actuator in zip(*verdict.dropped.nonzero(), strict=True):
+            verdict.alarms[int(lane)].append(Alarm.DROPPED(actuator=JOINT_NAMES[actuator]))

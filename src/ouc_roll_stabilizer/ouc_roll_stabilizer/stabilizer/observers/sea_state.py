@@ -1,7 +1,6 @@
 """The spectrum of the wave moment, and the gyro's noise, as the stabilizer sees them."""
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -9,8 +8,8 @@ from ouc_common.kernels import Kernel
 from ouc_common.signals import Array
 from ouc_roll_stabilizer.blocks.history import History
 from ouc_roll_stabilizer.blocks.recent_average import RecentAverage, distance
+from ouc_roll_stabilizer.controllers.law import SEA_GRID, Sea
 
-SEA_GRID = np.geomspace(0.06, 7.0, 56)  # times the roll frequency
 _CELLS_PER_PERIOD = 16
 _WINDOW_PERIODS = 8
 _FIRST_WINDOW_PERIODS = 3
@@ -21,12 +20,6 @@ _SMOOTHING_SHARE = 0.1
 _NEW_SEA = 0.18  # more than a wave group
 _MOVED, _DRIFTED = 0.04, 0.008  # from the sea last designed for: at once, and after a while
 _DRIFT_PERIODS = 8
-
-
-@dataclass(frozen=True, eq=False)
-class Sea:
-    density: Array  # of the observer's innovation on SEA_GRID: (rad/s)^2 per rad/s
-    noise_radps: float  # standard deviation of one gyro sample
 
 
 @Kernel

@@ -6,15 +6,16 @@ import numpy as np
 
 from ouc_common.kernels import Kernel
 from ouc_common.signals import FIN, RUDDER, Array
+from ouc_roll_stabilizer.blocks.signals import REPORT
 from vessel_model import Vessel
 
 
 @Kernel
 def _follow(angles: Array, lags_s: Array, step_s: float, commanded: Array, measured: Array) -> None:
-    for j in range(3):
+    for j in range(len(lags_s)):
         approach = -math.expm1(-step_s / lags_s[j])
         for lane in range(len(angles)):
-            if j < 2 and math.isfinite(measured[lane, j]):
+            if j != REPORT.steering_rad and math.isfinite(measured[lane, j]):
                 angles[lane, j] = measured[lane, j]
             else:
                 angles[lane, j] += approach * (commanded[lane, j] - angles[lane, j])
@@ -23,7 +24,7 @@ def _follow(angles: Array, lags_s: Array, step_s: float, commanded: Array, measu
 class ServoTracker:
     """Follows the limiter's commands with the servos' lag, and takes any measurement instead.
 
-    Its columns are the rudder, the fin, and the autopilot's part of the rudder.
+    Its columns are the first of the limiter's report: rudder, fin and steering.
     """
 
     def __init__(self, vessel: Vessel, lanes: int) -> None:

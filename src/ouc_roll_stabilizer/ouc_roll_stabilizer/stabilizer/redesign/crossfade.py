@@ -1,75 +1,99 @@
 """Changes the running law without a bump."""
 
+from collections.abc import Callable
+from typing import Any
+
 import numpy as np
 
 from ouc_common.kernels import Kernel
 from ouc_common.signals import Array
-from ouc_roll_stabilizer.blocks.lane_filter import LaneFilter
-from ouc_roll_stabilizer.controllers.law import SIGNAL_COUNT, Design
+from ouc_roll_stabilizer.blocks.signals import SIGNAL_COUNT
+from ouc_roll_stabilizer.controllers.law import Design, Runner
 
 
 @Kernel
-def _blend(new: Array, old: Array, progress: Array, fading: Array, advance: float) -> None:
+def _blend(commands: Array, places: Array, progress: Array, advance: float, blend: Array) -> bool:
+    """Gives whether any fade has just ended."""
+    ended = False
     for lane in range(len(progress)):
-        if fading[lane]:
-            share = progress[lane] = min(progress[lane] + advance, 1.0)
-            fading[lane] = share < 1.0
-            for j in range(2):
-                new[lane, j] += (1 - share * share * (3 - 2 * share)) * (
-                    old[lane, j] - new[lane, j]
-                )
+        new, old = commands[places[lane, 0], lane], commands[places[lane, 1], lane]
+        share = min(progress[lane] + advance, 1.0)
+        ended, progress[lane] = ended or progress[lane] < share == 1.0, share
+        for j in range(2):
+            blend[lane, j] = new[j] + (1 - share * share * (3 - 2 * share)) * (old[j] - new[j])
+    return ended
 
 
 class Crossfade:
     """Runs the old and the new law side by side, and blends their commands.
 
-    Both are driven by a residual that, on the model, does not depend on the commands.
-    So no blend of them can destabilise the nominal loop.
+    An OUC is driven by a residual that, on the model, does not depend on the commands.
+    So no blend of two can destabilise the nominal loop.
     """
 
     def __init__(self, designs: list[Design], fade_s: float) -> None:
-        self.designs = designs
-        self._fade_s = fade_s
-        self._new = LaneFilter(len(designs), SIGNAL_COUNT, 2)
-        self._old = LaneFilter(len(designs), SIGNAL_COUNT, 2)
-        self._progress = np.ones(len(designs))
-        self._old.runs[:] = False
-        self._fading_for_s = 0.0
+        lanes = len(designs)
+        self.designs, self._fade_s = designs, fade_s
+        # Each kind of law gets a pair of runners, between which a lane goes to and fro.
+        self._pairs: dict[Callable[[int], Runner], int] = {}
+        self._runners: list[Runner] = []
+        self._places = np.zeros((lanes, 2), dtype=int)  # of the new and the old law's runner
+        self._fading: dict[int, Design] = {}  # the old one
         self._waiting: dict[int, Design] = {}
+        self._progress, self._signals = np.ones(lanes), np.zeros((lanes, SIGNAL_COUNT))
         for lane, design in enumerate(designs):
-            self._new.install(lane, design.law)
+            self._places[lane] = self._begin(lane, design, None)
+        self._retire()
 
     def offer(self, lane: int, design: Design) -> None:
         """It begins once the lane's last fade is over, unless a newer one comes first."""
         self._waiting[lane] = design
 
-    def settle(self, signals: Array) -> None:
-        self._new.settle(signals)
-        self._old.settle(signals)
-
     def newest(self, lane: int) -> Design:
         return self._waiting.get(lane, self.designs[lane])
 
+    def settle(self, signals: Array) -> None:
+        self._signals[:] = signals
+        for age, designs in enumerate((dict(enumerate(self.designs)), self._fading)):
+            for lane, design in designs.items():
+                self._runners[self._places[lane, age]].begin(lane, design, signals[lane], None)
+
     def begin_waiting(self) -> list[int]:
         """The lanes whose design changes with the next step."""
-        if not self._waiting:
-            return []
-        lanes = [lane for lane in self._waiting if not self._old.runs[lane]]
+        lanes = [lane for lane in self._waiting if lane not in self._fading]
         for lane in lanes:
-            old, new = self.designs[lane], self._waiting.pop(lane)
-            self.designs[lane] = new
-            self._new.hand_over(lane, self._old)
+            old, new, place = self.designs[lane], self._waiting.pop(lane), self._places[lane, 0]
             same_states = new.scheduled and old.controller == new.controller
-            self._new.install(lane, new.law, self._new.state(lane) if same_states else None)
-            self._progress[lane], self._old.runs[lane] = 0.0, True
-            self._fading_for_s = 1.01 * self._fade_s
+            state = self._runners[place].state(lane) if same_states else None
+            self._places[lane] = self._begin(lane, new, state), place
+            self.designs[lane], self._fading[lane], self._progress[lane] = new, old, 0.0
+            self._running.add(int(self._places[lane, 0]))
         return lanes
 
     def step(self, step_s: float, signals: Array) -> Array:
-        command = self._new.step(step_s, signals)
-        if self._fading_for_s <= 0:
-            return command
-        self._fading_for_s -= step_s
-        old = self._old.step(step_s, signals)
-        _blend.run(command, old, self._progress, self._old.runs, step_s / self._fade_s)
+        self._signals[:] = signals
+        for place in self._running:
+            self._commands[place] = self._runners[place].step(step_s, signals)
+        command = np.empty((len(signals), 2))
+        if _blend.run(self._commands, self._places, self._progress, step_s / self._fade_s, command):
+            self._retire()
         return command
+
+    def _begin(self, lane: int, design: Design, state: Any) -> int:
+        if design.runner not in self._pairs:
+            self._pairs[design.runner] = len(self._runners)
+            self._runners += [design.runner(len(self.designs)) for _ in range(2)]
+            self._runners[-1].runs[:] = self._runners[-2].runs[:] = False
+            self._commands = np.zeros((len(self._runners), len(self.designs), 2))
+        place = self._pairs[design.runner]
+        place += bool(self._runners[place].runs[lane])
+        self._runners[place].runs[lane] = True
+        self._runners[place].begin(lane, design, self._signals[lane], state)
+        return place
+
+    def _retire(self) -> None:
+        for lane in [lane for lane in self._fading if self._progress[lane] == 1]:
+            del self._fading[lane]
+            self._runners[self._places[lane, 1]].runs[lane] = False
+            self._places[lane, 1] = self._places[lane, 0]
+        self._running = set(self._places.ravel().tolist())

@@ -2,11 +2,14 @@
 
 import dataclasses
 import json
+from typing import Any
 
 import numpy as np
 
-from ouc_roll_stabilizer.controllers.law import Request
-from ouc_roll_stabilizer.stabilizer.observers.sea_state import SEA_GRID, Sea
+from ouc_common.readers import nanoseconds
+from ouc_roll_stabilizer.controllers.law import SEA_GRID, Request, Sea
+from ouc_roll_stabilizer.settings import StabilizerSettings
+from vessel_model import Vessel
 
 
 def parameters_json(request: Request) -> str:
@@ -24,12 +27,16 @@ def context_json(request: Request) -> str:
     return json.dumps(context)
 
 
-def with_context(request: Request, text: str) -> Request:
-    context, sea = json.loads(text), None
+def recorded_request(vessel: Vessel, settings: StabilizerSettings, message: Any) -> Request:
+    """Parameters that the message lacks are as in `settings`."""
+    context, sea = json.loads(message.context_json), None
     if recorded := context.get("sea"):
         grid = np.geomspace(recorded["grid"][0], recorded["grid"][1], len(recorded["density"]))
         sea = Sea(np.interp(SEA_GRID, grid, recorded["density"]), recorded["noise_radps"])
     rudder, fins = context["actuators"]
-    return dataclasses.replace(
-        request, speed_mps=context["speed_mps"], sea=sea, actuators=(rudder, fins)
+    return Request(
+        *(vessel, settings.updated(json.loads(message.parameters_json)), context["speed_mps"]),
+        *(message.sample_period_s, message.cause, nanoseconds(message.requested_at)),
+        sea=sea,
+        usable=(rudder, fins),
     )

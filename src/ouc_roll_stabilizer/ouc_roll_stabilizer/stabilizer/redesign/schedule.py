@@ -7,10 +7,11 @@ import numpy as np
 
 from ouc_common.signals import Array
 from ouc_roll_stabilizer.blocks.sample_clock import NOMINAL_PERIOD_S
+from ouc_roll_stabilizer.controllers import CONTROLLERS
 from ouc_roll_stabilizer.controllers.law import Design
 
-_NEW_PERIOD = 0.2  # change of the sample period, in logs
-_NEW_SPEED_SHARE = 0.025  # of the service speed
+_NEW_PERIOD = 0.2  # change of the sample period, in logs; more than jitter makes of its mean
+_NEW_SPEED_SHARE = 0.025  # of the service speed, where that is 5% of the lift
 
 
 class DesignSchedule:
@@ -31,7 +32,7 @@ class DesignSchedule:
         usable: Array,
     ) -> list[tuple[int, str]]:
         """Lanes and causes, each once. Of several causes, the last below is given."""
-        due = {lane: "sea" for lane in new_seas if newest(lane).controller == "adaptive"}
+        due = {lane: "sea" for lane in new_seas if CONTROLLERS[newest(lane).controller].follows_sea}
         moved = np.abs(speeds_mps - self.speeds_mps) > self._tolerance_mps
         for lane in moved.nonzero()[0].tolist():
             self.speeds_mps[lane] = speeds_mps[lane]

@@ -11,7 +11,6 @@ from ouc_roll_stabilizer import controllers
 from ouc_roll_stabilizer.blocks.sample_clock import NOMINAL_PERIOD_S
 from ouc_roll_stabilizer.controllers.adaptive.structure import authority_rad
 from ouc_roll_stabilizer.controllers.law import NO_LIFT_SHARE, Request
-from ouc_roll_stabilizer.settings import StabilizerSettings
 from ouc_tools.commands import shared
 from ouc_tools.identify.particulars import GUESS
 from vessel_model import load_vessel
@@ -45,10 +44,7 @@ def execute(arguments: argparse.Namespace) -> shared.Outcome:
     if sum(capacities) < _USEFUL_ROLL_DEG:
         warnings.append(f"rudder and fins can cancel only {sum(capacities):.1f} degrees of roll")
     try:
-        request = Request(
-            vessel, StabilizerSettings(), speed_mps, NOMINAL_PERIOD_S, actuators=vessel.fitted
-        )
-        controllers.design(request)
+        controllers.design(Request(vessel, controllers.settings(), speed_mps, NOMINAL_PERIOD_S))
     except InputError as error:
         warnings.append(str(error))
     figures = {

@@ -1,0 +1,80 @@
+"""Every alarm, and the modes. docs/alarms.md is generated from the table here."""
+
+from enum import Enum
+from typing import NamedTuple
+
+OK, WARN, ERROR = range(3)  # as in ouc_msgs/Alarm
+ACTIVE, STANDBY, DEGRADED, FAULT = "active", "standby", "degraded", "fault"
+
+
+class Raised(NamedTuple):
+    code: str
+    level: int
+    details: tuple[str, ...]
+    text: str  # for people alone
+
+
+class AlarmTable(Enum):
+    """A row is a level and a text. Its name in lower case is its code, and must never change."""
+
+    def __call__(self, **details: str) -> Raised:
+        level, text = self.value
+        return Raised(self.name.lower(), level, tuple(details.values()), text.format(**details))
+
+
+class Alarm(AlarmTable):
+    IMU_SILENT = ERROR, "imu/data is silent"
+    IMU_FROZEN = ERROR, "imu/data is frozen"
+    IMU_CONTRADICTORY = WARN, "imu/data: roll rate disagrees with roll; likely {cause}"
+    INPUT_SILENT = WARN, "{topic} is silent"
+    SPEED_IMPLAUSIBLE = WARN, "odom: the speed is not plausible, so the fins are centred"
+    SPEED_TOO_LOW = WARN, "the speed is too low for lift, or astern, so the fins are centred"
+    SPEED_UNKNOWN = WARN, "with no speed, the fins are centred"
+    DROPPED = WARN, "the {actuator} does not follow its command, and is dropped until enabled again"
+    ROLL_WORSE = ERROR, "the loop makes the roll worse"
+    FINS_UNANSWERED = ERROR, "the ship does not answer the fins as its file says"
+    FINS_REVERSED = ERROR, "the fins act the wrong way: reversed, or far too late"
+    NODES_DISAGREE = ERROR, "{nodes} disagree on {points}, so the stabilizer's command is dropped"
+    LIMITER_WITHOUT_IMU = ERROR, "imu/data is silent, so the fins are centred"
+    STABILIZER_SILENT = WARN, "stabilizer/command is silent, so the fins are centred"
+    AUTOPILOT_SILENT = ERROR, "autopilot/command is silent, so the rudder is {where}"
+    STAMPS_STUCK = WARN, "imu/data: the stamps do not advance, so arrival times are used"
+    SECOND_PUBLISHER = ERROR, "{topic} has a second publisher"
+    JOINTS_MISSING = WARN, "{topic} has no {joints}"
+    NO_LISTENER = WARN, "nothing listens on {topic}"
+    RECORDING_STOPPED = WARN, "recording to {folder} has stopped"
+    DISK_FAILED = WARN, "cannot record to {folder}: {cause}"
+    DISK_SLOW = WARN, "the disk under {folder} is slow, and the newest messages are not on it yet"
+    DISK_OVERRUN = WARN, "the disk under {folder} is slow, and messages are being lost"
+    AWAITING_SAMPLE = OK, "waiting for the first sample"
+    AWAITING_SPEED = OK, "waiting for the speed on odom"
+    NOT_ENABLED = OK, "not enabled"
+    LATCHED = OK, "enable again once it is mended"
+    SHADOW_MODE = OK, "shadow mode, so nothing is commanded"
+    TRIAL_RUNNING = OK, "a forced-roll trial is running"
+    TRIAL_ENDED = OK, "the trial ended: {why}"
+
+
+class Status(NamedTuple):
+    mode: str
+    raised: tuple[Raised, ...] = ()
+
+    @property
+    def level(self) -> int:
+        return max((each.level for each in self.raised), default=OK)
+
+    @property
+    def reason(self) -> str:
+        return "; ".join(each.text for each in self.raised)
+
+    def __str__(self) -> str:
+        return f"{self.mode}: {self.reason}" if self.raised else self.mode
+
+    def after(self, *first: Raised) -> "Status":
+        """With these in front. An error among them makes it a fault."""
+        is_fault = any(each.level == ERROR for each in first)
+        return Status(FAULT if is_fault else self.mode, (*first, *self.raised))
+
+
+def status_of(*raised: Raised) -> Status:
+    return Status(DEGRADED if any(each.level for each in raised) else ACTIVE).after(*raised)

@@ -1,0 +1,67 @@
+"""What a monitor sees, and what it can ask of the supervisor."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+import numpy as np
+
+from ouc_common.signals import Array
+from ouc_roll_stabilizer.blocks.alarms import Raised
+from ouc_roll_stabilizer.blocks.imu_guard import ImuGuard
+from ouc_roll_stabilizer.settings import StabilizerSettings
+from ouc_roll_stabilizer.stabilizer.inputs import Inputs
+from vessel_model import Vessel
+
+
+@dataclass(slots=True)
+class Seen:
+    """The latest sample, with a row for each lane. The stabilizer overwrites it in place."""
+
+    inputs: Inputs
+    signals: Array
+    observed: Array  # by the disturbance observer, which runs after the law
+    imu: ImuGuard
+    engagement: Array  # the share of the command that goes out
+    delays_s: Array  # `loop_delay_s` of the design in force
+
+
+class Verdict:
+    """The monitors fill it in at each review."""
+
+    def __init__(self, lanes: int) -> None:
+        # These two stand until the operator enables again.
+        self.latched: dict[int, Raised] = {}  # disengaged
+        self.dropped = np.zeros((lanes, 2), dtype=bool)  # rudder and fins
+        self.renew()
+
+    def renew(self) -> None:
+        self.alarms: defaultdict[int, list[Raised]] = defaultdict(list)
+        self.halted: dict[int, Raised] = {}  # stop at once
+        self.paused = np.zeros(len(self.dropped), dtype=bool)  # fade out
+        self.doubted = self.paused.copy()  # close the fins' travel, and probe again
+        self.withheld = np.zeros_like(self.dropped)  # do without this actuator for now
+
+    def report(self, lanes: Array, raised: Raised) -> None:
+        """For each lane that is true."""
+        for lane in lanes.nonzero()[0].tolist():
+            self.alarms[lane].append(raised)
+
+
+class Monitor:
+    """The supervisor calls these. A monitor overrides `review`, and what else it needs."""
+
+    def __init__(self, vessel: Vessel, settings: StabilizerSettings, lanes: int) -> None:
+        self.vessel, self.settings, self.lanes = vessel, settings, lanes
+
+    def restart(self, seen: Seen) -> None:
+        """At the first sample, after a gap, and when the operator switches."""
+
+    def before_law(self, step_s: float, seen: Seen) -> None:
+        """With each sample."""
+
+    def review(self, elapsed_s: float, seen: Seen, verdict: Verdict) -> None:
+        """Ten times in a roll period, and at once when an input changes its state."""
+        raise NotImplementedError
+
+    def after_law(self, step_s: float, seen: Seen) -> None:
+        """With each sample that moves time on, unless the IMU is unsound in every lane."""

@@ -11,6 +11,7 @@ import yaml
 
 from ouc_common.signals import ROLL
 from ouc_tools.configuration import Configuration
+from ouc_tools.offline.loop import Lane
 from ouc_tools.offline.rehearsal import Rehearsal
 from ouc_tools.offline.sweep import in_parallel
 from ouc_tools.offline.track import Track
@@ -40,8 +41,8 @@ def sail(*faults: dict[str, Any], vessel: Vessel = NAVAL, **keys: Any) -> Track:
         path = Path(folder, "voyage.yaml")
         path.write_text(yaml.safe_dump(content | keys))
         voyage = load_scenario(path, vessel)
-    settings = {"turn_rate_degps": 4.0} if "changes" in keys else {}
-    return Rehearsal(vessel, voyage, Configuration().updated(settings)).sail()
+    chosen = Configuration().updated({"turn_rate_degps": 4.0} if "changes" in keys else {})
+    return Rehearsal(vessel, [Lane(voyage, chosen.roll_stabilizer)], chosen).run()[0]
 
 
 def alarm_s(track: Track, words: str) -> float:

@@ -21,6 +21,7 @@ from marks import SCRIPTS, STEP_S, Marks, sailed_s
 from ouc_common.signals import ROLL
 from ouc_roll_stabilizer.bringup.environment import NODE_ENVIRONMENT
 from ouc_tools.configuration import Configuration
+from ouc_tools.offline.loop import Lane
 from ouc_tools.offline.rehearsal import Rehearsal
 from vessel_model import load_vessel
 from vessel_sim.scenario_file import load_scenario
@@ -130,8 +131,8 @@ def sail(network: Network, scenario: Path, history: Path, log: Path) -> None:
 def judge(scenario: Path, history: Path, log: Path) -> bool:
     vessel, marks = load_vessel(), Marks()
     live = np.fromfile(history).reshape(-1, RECORD_SIZE)
-    unstabilized = Configuration().updated({"controller": "none"})
-    off = Rehearsal(vessel, load_scenario(scenario, vessel), unstabilized).sail().records
+    lane = Lane(load_scenario(scenario, vessel), Configuration().roll_stabilizer).unstabilized()
+    off = Rehearsal(vessel, [lane], Configuration()).run()[0].records
 
     def between(records: np.ndarray, column: int, from_s: float, to_s: float) -> np.ndarray:
         return records[round(from_s / STEP_S) : round(to_s / STEP_S), column]

@@ -16,6 +16,7 @@ import yaml
 from marks import SCRIPTS, Marks, sailed_s
 
 from ouc_tools.configuration import Configuration
+from ouc_tools.offline.loop import Lane
 from ouc_tools.offline.rehearsal import Rehearsal
 from vessel_model import load_vessel
 from vessel_sim.scenario_file import load_scenario
@@ -73,7 +74,8 @@ def offline(random: np.random.Generator, duration_s: float, path: Path, marks: M
     leg_s = max(min(1800.0, duration_s / 4), duration_s / 150, 100.0)
     path.write_text(yaml.safe_dump(voyage(random, duration_s, leg_s)))
     vessel = load_vessel()
-    track = Rehearsal(vessel, load_scenario(path, vessel), Configuration()).sail()
+    lane = Lane(load_scenario(path, vessel), Configuration().roll_stabilizer)
+    (track,) = Rehearsal(vessel, [lane], Configuration()).run()
     print(f"Offline, {duration_s / 3600:g} h: {json.dumps(track.figures())}")
     for time_s, text, _ in track.alarms[:20]:
         print(f"  at {time_s:.0f} s, {text}")

@@ -1,22 +1,20 @@
 """The parameters of the four on-board nodes. docs/parameters.md is generated from these."""
 
 from dataclasses import dataclass
+from functools import partial
 
 from ouc_common.settings import NodeSettings, setting
 from vessel_model.vessel_file import DEFAULT_VESSEL, load_vessel
 
-_TIMEOUT_S = (0.05, 60.0)
+live = partial(setting, live=True)
+_timeout = partial(setting, within=(0.05, 60.0))  # from a few samples, to a paused simulator
 
 
 @dataclass(frozen=True)
 class OnboardSettings(NodeSettings):
     vessel: str = setting(DEFAULT_VESSEL, "Vessel file, or the name of a shipped one.")
-    imu_timeout_s: float = setting(
-        0.5, "Silence after which the IMU counts as lost.", within=_TIMEOUT_S
-    )
-    shadow: bool = setting(
-        False, "Run everything and command nothing: commands go to `shadow/command`."
-    )
+    imu_timeout_s: float = _timeout(0.5, "Silence after which the IMU counts as lost.")
+    shadow: bool = setting(False, "Run everything, but send commands only to `shadow/command`.")
     state_folder: str = setting(
         "", "Where a node keeps what must outlive its restart. The launchers make a new one."
     )
@@ -40,9 +38,7 @@ class HeadingSettings(OnboardSettings):
     )
     autopilot_zero_radps: float = setting(0.5263, "Its zero.", within=(1e-4, 100))
     autopilot_pole_radps: float = setting(10.0, "Its pole.", within=(1e-2, 100))
-    input_timeout_s: float = setting(
-        3.0, "Silence after which speed or the autopilot counts as lost.", within=_TIMEOUT_S
-    )
+    input_timeout_s: float = _timeout(3.0, "Silence after which speed or the autopilot is lost.")
 
 
 @dataclass(frozen=True)
@@ -62,16 +58,13 @@ class StabilizerSettings(HeadingSettings):
     engage: bool = setting(
         False, "Start enabled. The launchers set it from their own `engage`, never from a file."
     )
-    actuators: str = setting(
+    actuators: str = live(
         "auto",
         "`adaptive`: what it may use. `auto` is all that the vessel has, but beside someone "
         "else's autopilot the fins alone, if there are any.",
         choices=("auto", "both", "fins", "rudder"),
-        live=True,
     )
-    own_autopilot: bool = setting(
-        True, "Whether our autopilot steers. If not, the launchers leave it out."
-    )
+    own_autopilot: bool = setting(True, "Our autopilot steers. If false, launchers leave it out.")
     assumed_speed_mps: float = setting(
         0.0, "Speed to assume while `odom` is silent. 0 centres the fins instead.", within=(0, 40)
     )
@@ -86,23 +79,17 @@ class StabilizerSettings(HeadingSettings):
     trial_max_roll_deg: float = setting(
         12.0, "Roll at which a trial stops. It aims for a fifth of this.", within=(0.5, 45)
     )
-    wave_frequencies: tuple[float, ...] = setting(
+    wave_frequencies: tuple[float, ...] = live(
         (),
         "One to four encounter frequencies, rad/s. Setting it re-synthesises the controller. "
         "Until then `paper` uses the paper's 0.5 and 1.15.",
-        live=True,
     )
-    merge_within: float = setting(
-        0.1, "Frequencies closer than this share are merged.", within=(0.01, 0.5), live=True
-    )
+    merge_within: float = live(0.1, "Frequencies within this share are merged.", within=(0.01, 0.5))
     fade_periods: float = setting(
         0.75, "Roll periods over which a design, or the stabilizer, fades.", within=(0.1, 20)
     )
-    loop_delay_s: float = setting(
-        0.06,
-        "Age of an IMU sample when its command acts, less the servo's lag.",
-        within=(0, 1),
-        live=True,
+    loop_delay_s: float = live(
+        0.06, "Age of an IMU sample when its command acts, less the servo's lag.", within=(0, 1)
     )
 
 
@@ -114,25 +101,17 @@ class LimiterSettings(OnboardSettings):
     recovery_periods: float = setting(
         1.0, "Time constant of the AGC's recovery, in roll periods.", within=(0.01, 100)
     )
-    stabilizer_timeout_s: float = setting(
-        0.5, "Silence after which the stabilizer's command is dropped.", within=_TIMEOUT_S
-    )
+    stabilizer_timeout_s: float = _timeout(0.5, "Silence after which the stabilizer is dropped.")
     without_autopilot: str = setting(
         "midships", "What the rudder does once the autopilot is lost.", choices=("midships", "hold")
     )
-    autopilot_timeout_s: float = setting(
-        3.0, "Silence after which the autopilot's command is dropped.", within=_TIMEOUT_S
-    )
+    autopilot_timeout_s: float = _timeout(3.0, "Silence after which the autopilot is dropped.")
 
 
 @dataclass(frozen=True)
 class EstimatorSettings(OnboardSettings):
-    retune: bool = setting(
-        True, "Set the stabilizer's `wave_frequencies`. Turn off to set them by hand.", live=True
+    retune: bool = live(
+        True, "Set the stabilizer's `wave_frequencies`. Turn off to set them by hand."
     )
-    hysteresis: float = setting(
-        0.2, "Share by which a broad peak must move to count.", within=(0.01, 1), live=True
-    )
-    dwell_periods: float = setting(
-        5.0, "Roll periods for which it must stay moved.", within=(0, 1000), live=True
-    )
+    hysteresis: float = live(0.2, "Share by which a broad peak must move.", within=(0.01, 1))
+    dwell_periods: float = live(5.0, "Roll periods that it must stay moved.", within=(0, 1000))

@@ -16,6 +16,7 @@ TOPICS = {
     "/diagnostics": "diagnostic_msgs/msg/DiagnosticArray",
     "status": "ouc_msgs/msg/NodeStatus",
 }
+CHANNELS = {topic: number for number, topic in enumerate(TOPICS)}  # in our bags
 INPUT_TOPICS, LATCHED_TOPICS = tuple(TOPICS)[:5], ("stabilizer/design", "status")
 
 

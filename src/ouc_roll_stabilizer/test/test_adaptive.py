@@ -10,8 +10,8 @@ from ouc_roll_stabilizer.controllers.adaptive.loop_model import loop_model
 from ouc_roll_stabilizer.controllers.law import Request
 from ouc_roll_stabilizer.controllers.observer import hull_model
 from ouc_roll_stabilizer.controllers.sensitivity import (
+    frequency_grid,
     hull_response,
-    roll_sensitivity,
     sampled_response,
     servo_response,
 )
@@ -30,6 +30,19 @@ def design(vessel, waves=None, speed_mps=8.0, actuators=(True, True), **settings
     settings = controllers.settings(**settings)
     request = Request(vessel, settings, speed_mps, PERIOD_S, sea=waves, actuators=actuators)
     return controllers.design(request)
+
+
+def roll_sensitivity(system, vessel, speed_mps, period_s, delay_s):
+    """Frequencies, and the roll left per unit of wave roll, with the autopilot's loop open."""
+    frequencies = frequency_grid(vessel, period_s)
+    law = sampled_response(system, frequencies, period_s)
+    hull = hull_response(vessel, speed_mps, frequencies, period_s)
+    servo = servo_response(vessel, frequencies, period_s)[:, :, None]
+    from_imu = law[:, :, :2] * np.exp(-1j * frequencies * delay_s)[:, None, None]
+    loop = np.eye(2) - servo * (from_imu @ hull[:, :2] + law[:, :, 4:6])
+    wave = np.stack([np.ones_like(frequencies), 1j * frequencies], axis=1)[:, :, None]
+    angles = np.linalg.solve(loop, servo * (from_imu @ wave))
+    return frequencies, 1 + (hull[:, :1] @ angles)[:, 0, 0]
 
 
 def spectral_radius(law, ship, speed_mps, delay_steps):

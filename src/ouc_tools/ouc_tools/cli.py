@@ -6,29 +6,14 @@ import io
 import json
 import os
 import sys
-from collections.abc import Mapping, Sequence
-from pathlib import Path
-from typing import TYPE_CHECKING, NoReturn
+from collections.abc import Sequence
+from typing import Any, NoReturn
 
 from ouc_common.errors import InputError, RunError
 from ouc_roll_stabilizer.bringup.environment import NODE_ENVIRONMENT
+from ouc_tools import commands, report
 from ouc_tools.commands.output import refuse_overwrite, refuse_same_file, writable_path, write_text
 
-if TYPE_CHECKING:
-    from ouc_tools.commands.shared import Outcome
-
-COMMANDS = {
-    "run": "run the nodes as ROS 2 processes, with the simulator or beside a ship",
-    "service": "print a systemd unit that starts the on-board nodes at boot",
-    "simulate": "run the same loop without ROS",
-    "design": "synthesise one controller",
-    "replay": "feed a bag's inputs through the controllers again",
-    "vessel": "write or check a vessel file",
-    "operability": "map roll over headings, speeds and seas, stabilizer off and on",
-    "identify": "fit a vessel file to the log of a forced-roll trial",
-    "bench": "run a benchmark suite",
-    "analyze": "show what a recorded motion holds: a bag, a CSV file or NMEA 0183",
-}
 _REPORTING = ("identify", "design", "operability", "run", "analyze", "simulate", "bench")
 INTERRUPTED = 130
 
@@ -41,25 +26,20 @@ class _Parser(argparse.ArgumentParser):
 def _parse(words: Sequence[str]) -> argparse.Namespace:
     parser = _Parser(prog="ouc", description="Ship roll stabilizer for ROS 2.")
     parser.set_defaults(report=None, csv=None, force=False)
-    _add_commands(parser, "ouc_tools.commands", COMMANDS, words)
+    _add_commands(parser, commands, words)
     return parser.parse_args(words)
 
 
-def _add_commands(
-    parser: argparse.ArgumentParser,
-    package: str,
-    summaries: Mapping[str, str],
-    words: Sequence[str],
-) -> None:
-    commands = parser.add_subparsers(required=True, metavar=f"{{{','.join(summaries)}}}")
-    for name, summary in summaries.items():
-        command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+def _add_commands(parser: argparse.ArgumentParser, group: Any, words: Sequence[str]) -> None:
+    choice = parser.add_subparsers(required=True, metavar=f"{{{','.join(group.SUBCOMMANDS)}}}")
+    for name, summary in group.SUBCOMMANDS.items():
+        command = choice.add_parser(name, help=summary, description=summary, allow_abbrev=False)
         # Only the chosen command's libraries are imported.
         if name not in words[:1]:
             continue
-        module = importlib.import_module(f"{package}.{name}")
+        module = importlib.import_module(f"{group.__name__}.{name}")
         if hasattr(module, "SUBCOMMANDS"):
-            _add_commands(command, module.__name__, module.SUBCOMMANDS, words[1:])
+            _add_commands(command, module, words[1:])
             continue
         module.add_arguments(command)
         if command.prog.split()[1] in _REPORTING:
@@ -70,14 +50,6 @@ def _add_commands(
             command.add_argument("--force", action="store_true", help="overwrite output files")
         command.add_argument("--json", action="store_true", help="print one JSON object")
         command.set_defaults(execute=module.execute)
-
-
-def _write_report(path: Path, outcome: "Outcome") -> None:
-    from ouc_tools.report.page import Report, render  # matplotlib is slow to import
-
-    report = outcome.report() if outcome.report else Report("ouc", outcome.summary, [])
-    write_text(path, [render(report)])
-    print(f"ouc: wrote {path}", file=sys.stderr)
 
 
 def main(words: Sequence[str] | None = None) -> int:
@@ -94,7 +66,10 @@ def main(words: Sequence[str] | None = None) -> int:
         # First, so that a report that cannot be written does not cost the result.
         print(outcome.summary, file=sys.stderr if arguments.json else sys.stdout)
         if arguments.report:
-            _write_report(arguments.report, outcome)
+            plain = report.page.Report("ouc", outcome.summary, [])
+            page = report.page.render(outcome.report() if outcome.report else plain)
+            write_text(arguments.report, [page])
+            print(f"ouc: wrote {arguments.report}", file=sys.stderr)
     except (InputError, RunError) as error:
         print(f"ouc: {error}", file=sys.stderr)
         return 2 if isinstance(error, InputError) else 1

@@ -1,38 +1,34 @@
 """The settings of every node, from a ROS parameter file and from flags."""
 
-import dataclasses
 from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 from ouc_common.settings import Settings
-from ouc_roll_stabilizer import controllers
+from ouc_roll_stabilizer import controllers, settings
 from ouc_roll_stabilizer.bringup.graph import ONBOARD, Graph, Options
 from ouc_roll_stabilizer.bringup.parameter_file import Parameters, read_parameters
 from ouc_roll_stabilizer.bringup.place import Place
 from ouc_roll_stabilizer.bringup.sections import read_sections
-from ouc_roll_stabilizer.settings import (
-    AutopilotSettings,
-    EstimatorSettings,
-    LimiterSettings,
-    StabilizerSettings,
-)
 from ouc_roll_stabilizer.stacks.settings import AdapterSettings
 from ouc_tools.progress import warn
 from vessel_model import Vessel, load_vessel
 from vessel_sim.settings import SimulatorSettings
 
 
-@dataclasses.dataclass(frozen=True)
+@dataclass(frozen=True)
 class Configuration:
     """One field per node, under the node's name."""
 
-    vessel_sim: SimulatorSettings = dataclasses.field(default_factory=SimulatorSettings)
-    autopilot: AutopilotSettings = dataclasses.field(default_factory=AutopilotSettings)
-    roll_stabilizer: StabilizerSettings = dataclasses.field(default_factory=controllers.settings)
-    actuator_limiter: LimiterSettings = dataclasses.field(default_factory=LimiterSettings)
-    frequency_estimator: EstimatorSettings = dataclasses.field(default_factory=EstimatorSettings)
-    stack_adapter: AdapterSettings = dataclasses.field(default_factory=AdapterSettings)
+    vessel_sim: SimulatorSettings = field(default_factory=SimulatorSettings)
+    autopilot: settings.AutopilotSettings = field(default_factory=settings.AutopilotSettings)
+    roll_stabilizer: settings.StabilizerSettings = field(default_factory=controllers.settings)
+    actuator_limiter: settings.LimiterSettings = field(default_factory=settings.LimiterSettings)
+    frequency_estimator: settings.EstimatorSettings = field(
+        default_factory=settings.EstimatorSettings
+    )
+    stack_adapter: AdapterSettings = field(default_factory=AdapterSettings)
 
     def by_node(self) -> dict[str, Settings]:
         return dict(vars(self))
@@ -51,7 +47,7 @@ class Configuration:
         """Each change goes to every node that has that parameter, or to `node` alone."""
         chosen = {name: own for name, own in self.by_node().items() if node in (None, name)}
         updated: dict[str, Any] = {name: own.updated(changes) for name, own in chosen.items()}
-        return dataclasses.replace(self, **updated)
+        return replace(self, **updated)
 
 
 def load_configuration(
@@ -61,8 +57,4 @@ def load_configuration(
     sections, defaults = read_sections(path) if path else [], (base or Configuration()).by_node()
     parameters = read_parameters(sections, defaults, Place(), flags)
     warn(parameters.warnings)
-    return configuration_of(parameters.nodes)
-
-
-def configuration_of(nodes: Mapping[str, Any]) -> Configuration:
-    return Configuration(**nodes)
+    return Configuration(**parameters.nodes)

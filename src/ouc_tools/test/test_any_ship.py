@@ -164,8 +164,9 @@ def test_a_trial_ends_on_a_fault_and_will_not_start_in_one(naval, scenario):
     from ouc_tools.offline.rehearsal import Rehearsal
 
     frozen = scenario(duration_s=30, faults=[{"type": "imu_frozen", "at_s": 20}])
-    rehearsal = Rehearsal(naval, frozen, Configuration().updated({"start_with_trial": True}))
-    track = rehearsal.sail()
+    chosen = Configuration().updated({"start_with_trial": True})
+    rehearsal = Rehearsal(naval, [Lane(frozen, chosen.roll_stabilizer)], chosen)
+    (track,) = rehearsal.run()
     assert track.requests_rad[990].any()
     assert not track.requests_rad[1030:].any()
     with pytest.raises(InputError, match="frozen"):

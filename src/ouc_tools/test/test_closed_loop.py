@@ -104,7 +104,9 @@ def test_a_new_design_and_the_switch_come_without_a_bump(naval, scenario):
     for time_s, frequencies in ((40, [1.0]), (41, [0.7]), (60, [0.6, 1.3])):
         sail_until(loop, time_s)
         settings = PAPER.roll_stabilizer.updated({"wave_frequencies": frequencies})
-        loop.stabilizer.offer(0, controllers.design(loop.stabilizer.request(0, settings, "test")))
+        loop.stabilizer.laws.offer(
+            0, controllers.design(loop.stabilizer.request(0, settings, "test"))
+        )
     for time_s, enabled in ((80, False), (100, True)):
         sail_until(loop, time_s)
         loop.stabilizer.enable(enabled)

@@ -6,6 +6,7 @@ import pytest
 from ouc_common.errors import InputError
 from ouc_common.signals import HEADING, ROLL
 from ouc_tools.configuration import Configuration
+from ouc_tools.offline.loop import Lane
 from ouc_tools.offline.rehearsal import Rehearsal
 from vessel_sim.simulator import FIN_COMMAND, RUDDER_COMMAND
 
@@ -22,7 +23,8 @@ def sail(naval, scenario):
         if not faults and (key := repr((settings, keys))) in SAILED:
             return SAILED[key]
         voyage = scenario(**{"sea": SEA, "duration_s": 150, "faults": list(faults)} | keys)
-        track = Rehearsal(naval, voyage, Configuration().updated(settings or {})).sail()
+        chosen = Configuration().updated(settings or {})
+        (track,) = Rehearsal(naval, [Lane(voyage, chosen.roll_stabilizer)], chosen).run()
         assert track.limit_violations() == 0
         return track if faults else SAILED.setdefault(key, track)
 

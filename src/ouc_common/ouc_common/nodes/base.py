@@ -17,12 +17,7 @@ from typing import Any, Generic, TypeVar
 
 import rclpy
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
-from rcl_interfaces.msg import (
-    FloatingPointRange,
-    IntegerRange,
-    ParameterDescriptor,
-    SetParametersResult,
-)
+from rcl_interfaces import msg
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.parameter import Parameter
@@ -34,11 +29,11 @@ from ouc_common.nodes.messages import RELIABLE
 from ouc_common.settings import Declaration, Settings, misspelt_key
 
 S = TypeVar("S", bound=Settings)
-POLL_PERIOD_S = 0.01
-HEARTBEAT_PERIOD_S = 0.25
+POLL_PERIOD_S = 0.01  # half a sample at 50 Hz
+HEARTBEAT_PERIOD_S = 0.25  # half the IMU's time-out
 # The first on which it has run here. Jazzy's raises on an async service before 7.1.11.
 _EVENTS_EXECUTOR_FROM = (9, 1, 2)
-_SHUT_DOWN_WITHIN_S = 10
+_SHUT_DOWN_WITHIN_S = 10  # well past any orderly stop
 OK, WARN, ERROR = DiagnosticStatus.OK, DiagnosticStatus.WARN, DiagnosticStatus.ERROR
 
 
@@ -137,21 +132,21 @@ class SettingsNode(Node, Generic[S]):
             self.declare_parameter(name, value, _descriptor(declaration))
         return settings
 
-    def _on_set_parameters(self, parameters: list[Parameter]) -> SetParametersResult:
+    def _on_set_parameters(self, parameters: list[Parameter]) -> msg.SetParametersResult:
         if not any(each.name in self.settings.declarations() for each in parameters):
-            return SetParametersResult(successful=True)
+            return msg.SetParametersResult(successful=True)
         try:
             settings = self.settings_with(parameters)
             self.apply_settings(settings)
         except InputError as error:
-            return SetParametersResult(successful=False, reason=str(error))
+            return msg.SetParametersResult(successful=False, reason=str(error))
         self.settings = settings
-        return SetParametersResult(successful=True)
+        return msg.SetParametersResult(successful=True)
 
 
-def _descriptor(declaration: Declaration) -> ParameterDescriptor:
+def _descriptor(declaration: Declaration) -> msg.ParameterDescriptor:
     # Dynamic typing lets a user write 5 for 5.0; the declaration checks the type.
-    descriptor = ParameterDescriptor(
+    descriptor = msg.ParameterDescriptor(
         description=declaration.description,
         additional_constraints=declaration.span,
         read_only=not declaration.live,
@@ -159,10 +154,10 @@ def _descriptor(declaration: Declaration) -> ParameterDescriptor:
     )
     if declaration.within and isinstance(declaration.default, int):
         low, high = map(int, declaration.within)
-        descriptor.integer_range = [IntegerRange(from_value=low, to_value=high)]
+        descriptor.integer_range = [msg.IntegerRange(from_value=low, to_value=high)]
     elif declaration.within:
         least, most = map(float, declaration.within)
-        descriptor.floating_point_range = [FloatingPointRange(from_value=least, to_value=most)]
+        descriptor.floating_point_range = [msg.FloatingPointRange(from_value=least, to_value=most)]
     return descriptor
 
 

@@ -2,6 +2,7 @@
 
 import cmath
 import math
+from typing import Any
 
 import numpy as np
 
@@ -15,13 +16,13 @@ from ouc_roll_stabilizer.settings import AutopilotSettings
 from ouc_roll_stabilizer.synthesis.state_space import StateSpace, series, transfer_function
 from vessel_model import Vessel
 
-_CROSSOVER_PER_ROLL_FREQUENCY = 0.16
-_CROSSOVER_PER_LENGTH_RATE = 1.2  # times speed over length
-_PHASE_MARGIN_RAD = math.radians(55)
-_INTEGRAL_SHARE = 0.1  # of the crossover frequency
-_MAX_TRIM_SHARE = 0.4  # of the rudder's angle limit
-_ASTERN_SHARE = 0.03  # of the service speed
-_SPEED_SHARES = np.linspace(0.25, 2.0, 15)  # gains are held outside this range
+_CROSSOVER_PER_ROLL_FREQUENCY = 0.16  # low enough that the wave filter costs little phase
+_CROSSOVER_PER_LENGTH_RATE = 1.2  # times speed over length, the pace at which a hull turns
+_PHASE_MARGIN_RAD = math.radians(55)  # the usual choice for little overshoot
+_INTEGRAL_SHARE = 0.1  # of the crossover frequency, where it lags by 6 degrees
+_MAX_TRIM_SHARE = 0.4  # of the rudder's angle limit, so that most is left for steering
+_ASTERN_SHARE = 0.03  # of the service speed: more than a log's noise at rest
+_SPEED_SHARES = np.linspace(0.25, 2.0, 15)  # gains are held outside: at rest they are infinite
 
 
 class Autopilot:
@@ -30,20 +31,16 @@ class Autopilot:
     def __init__(self, vessel: Vessel, settings: AutopilotSettings, lanes: int = 1) -> None:
         self.reference = HeadingReference(vessel, settings, lanes)
         self._clock = SampleClock()
-        paper = settings.autopilot_law == "paper"
-        self._law = _PaperLaw(settings, lanes) if paper else _WaveFilteredLaw(vessel, lanes)
+        laws: dict[str, Any] = {"paper": _PaperLaw, "wave_filtered": _WaveFilteredLaw}
+        self._law = laws[settings.autopilot_law](vessel, settings, lanes)
 
-    def step(
-        self, stamp_ns: int, motion: Array, speed_mps: Array | None, arrived_s: float = 0.0
-    ) -> Array:
-        step_s = self._clock.advance(stamp_ns, arrived_s)
-        motion = self._checked(step_s, motion)
+    def step(self, stamp_ns: int, motion: Array, speed_mps: Array | None, at_s: float = 0) -> Array:
+        return self._steer(self._clock.advance(stamp_ns, at_s), motion, speed_mps)
+
+    def _steer(self, step_s: float, motion: Array, speed_mps: Array | None) -> Array:
         error = self.reference.error(step_s, motion[:, HEADING])
-        error_rate = motion[:, YAW_RATE] - self.reference.rate_radps
-        return self._law.step(step_s, error, error_rate, speed_mps)
-
-    def _checked(self, step_s: float, motion: Array) -> Array:
-        return motion
+        rate = motion[:, YAW_RATE] - self.reference.rate_radps
+        return self._law.step(step_s, error, rate, speed_mps)
 
 
 class GuardedAutopilot(Autopilot):
@@ -53,43 +50,33 @@ class GuardedAutopilot(Autopilot):
         super().__init__(vessel, settings)
         self._imu = ImuGuard(vessel, 1)
         self._astern_mps = -_ASTERN_SHARE * vessel.service_speed_mps
-        self._astern = False
 
     @property
     def frozen(self) -> bool:
         return bool(self._imu.verdicts[0] == FROZEN)
 
-    def step(
-        self, stamp_ns: int, motion: Array, speed_mps: Array | None, arrived_s: float = 0.0
-    ) -> Array:
-        # Astern the rudder works the other way, so it stays amidships.
-        self._astern = speed_mps is not None and speed_mps[0] < self._astern_mps
-        return super().step(stamp_ns, motion, speed_mps, arrived_s) * (not self._astern)
-
-    def _checked(self, step_s: float, motion: Array) -> Array:
+    def _steer(self, step_s: float, motion: Array, speed_mps: Array | None) -> Array:
         if self._clock.jumped:
             self._imu.restart()
         motion = self._imu.step(step_s, motion)
-        if self.frozen or self._astern:  # no error builds up, and the way back is a gentle turn
+        # Astern the rudder works the other way, so it stays amidships.
+        astern = speed_mps is not None and speed_mps[0] < self._astern_mps
+        if self.frozen or astern:  # no error builds up, and the way back is a gentle turn
             self.reference.heading_rad, self.reference.turning = motion[:, HEADING].copy(), True
             self.reference.rate_radps[:] = 0.0
-        return motion
+        return super()._steer(step_s, motion, speed_mps) * (not astern)
 
 
 class _PaperLaw:
     """k (s + zero) / (s + pole) on the heading error."""
 
-    def __init__(self, settings: AutopilotSettings, lanes: int) -> None:
+    def __init__(self, vessel: Vessel, settings: AutopilotSettings, lanes: int) -> None:
         self._settings = settings
         self._rudder_rad = np.zeros(lanes)
 
-    def step(
-        self, step_s: float, error: Array, error_rate: Array, speed_mps: Array | None
-    ) -> Array:
+    def step(self, step_s: float, error: Array, rate: Array, speed_mps: Array | None) -> Array:
         settings, pole = self._settings, self._settings.autopilot_pole_radps
-        steady = (
-            settings.autopilot_gain / pole * (error_rate + settings.autopilot_zero_radps * error)
-        )
+        steady = settings.autopilot_gain / pole * (rate + settings.autopilot_zero_radps * error)
         self._rudder_rad = steady + math.exp(-pole * step_s) * (self._rudder_rad - steady)
         return self._rudder_rad
 
@@ -99,7 +86,7 @@ class _WaveFilteredLaw:
     the ship. Its gains give a fixed phase margin on the vessel's model at each speed.
     """
 
-    def __init__(self, vessel: Vessel, lanes: int) -> None:
+    def __init__(self, vessel: Vessel, settings: AutopilotSettings, lanes: int) -> None:
         w = vessel.roll_frequency_radps
         wave_filter = series(
             transfer_function([1, 0.2 * w, w * w], [1, 1.4 * w, w * w]),
@@ -112,22 +99,16 @@ class _WaveFilteredLaw:
         self._table = np.array([_gains(vessel, wave_filter, u) for u in self._speeds_mps]).T
         self._schedule(np.full(lanes, vessel.service_speed_mps))
         self._schedule_every_s, self._until_schedule_s = vessel.roll_period_s / 10, 0.0
-        self._max_trim_rad = _MAX_TRIM_SHARE * vessel.rudder.max_angle_rad
         self._trim_rad, self._unfiltered_rad = np.zeros(lanes), np.zeros((lanes, 1))
 
-    def step(
-        self, step_s: float, error: Array, error_rate: Array, speed_mps: Array | None
-    ) -> Array:
+    def step(self, step_s: float, error: Array, rate: Array, speed_mps: Array | None) -> Array:
         self._until_schedule_s -= step_s
         if self._until_schedule_s <= 0:
             self._until_schedule_s = self._schedule_every_s
             if speed_mps is not None:
                 self._schedule(speed_mps)
-        rudders = self._unfiltered_rad
-        _pid.run(
-            self._gains, self._trim_rad, self._max_trim_rad, step_s, error, error_rate, rudders
-        )
-        return self._filter.step(step_s, rudders)[:, 0]
+        _pid.run(self._gains, self._trim_rad, step_s, error, rate, self._unfiltered_rad)
+        return self._filter.step(step_s, self._unfiltered_rad)[:, 0]
 
     def _schedule(self, speed_mps: Array) -> None:
         self._gains = np.array([np.interp(speed_mps, self._speeds_mps, row) for row in self._table])
@@ -135,23 +116,17 @@ class _WaveFilteredLaw:
 
 @Kernel
 def _pid(
-    gains: Array,
-    trims: Array,
-    max_trim: float,
-    step_s: float,
-    errors: Array,
-    rates: Array,
-    rudders: Array,
+    gains: Array, trims: Array, step_s: float, errors: Array, rates: Array, out: Array
 ) -> None:
     for lane in range(len(trims)):
-        proportional, integral, derivative = gains[:, lane]
+        proportional, integral, derivative, max_trim = gains[:, lane]
         trims[lane] = min(max(trims[lane] + integral * step_s * errors[lane], -max_trim), max_trim)
-        rudders[lane, 0] = trims[lane] + proportional * errors[lane] + derivative * rates[lane]
+        out[lane, 0] = trims[lane] + proportional * errors[lane] + derivative * rates[lane]
 
 
-def _gains(vessel: Vessel, wave_filter: StateSpace, speed_mps: float) -> tuple[float, float, float]:
+def _gains(vessel: Vessel, wave_filter: StateSpace, speed_mps: float) -> tuple[float, ...]:
     if not vessel.rudder.fitted:
-        return 0.0, 0.0, 0.0
+        return 0.0, 0.0, 0.0, 0.0
     crossover = min(
         _CROSSOVER_PER_ROLL_FREQUENCY * vessel.roll_frequency_radps,
         _CROSSOVER_PER_LENGTH_RATE * speed_mps / vessel.length_m,
@@ -164,4 +139,5 @@ def _gains(vessel: Vessel, wave_filter: StateSpace, speed_mps: float) -> tuple[f
     lead = min(max(cmath.phase(-cmath.exp(1j * _PHASE_MARGIN_RAD) / path), 0.0), math.radians(70))
     proportional = math.cos(lead) / abs(path)
     derivative = (math.tan(lead) + _INTEGRAL_SHARE) * proportional / crossover
-    return proportional, _INTEGRAL_SHARE * crossover * proportional, derivative
+    max_trim_rad = _MAX_TRIM_SHARE * vessel.rudder.max_angle_rad
+    return proportional, _INTEGRAL_SHARE * crossover * proportional, derivative, max_trim_rad

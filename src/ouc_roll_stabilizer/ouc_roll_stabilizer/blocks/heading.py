@@ -9,9 +9,9 @@ from ouc_common.signals import Array, clamp, wrap
 from ouc_roll_stabilizer.settings import HeadingSettings
 from vessel_model import Vessel
 
-_TURN_RADIUS_LENGTHS = 6.0
-_ARRIVED_RAD = 1e-4
-_MAX_ERROR_RAD = math.radians(15)
+_TURN_RADIUS_LENGTHS = 6.0  # a gentle turn, which leaves the rudder room and heels little
+_ARRIVED_RAD = 1e-4  # finer than any compass
+_MAX_ERROR_RAD = math.radians(15)  # more than waves yaw a ship, so the rest is a turn
 
 
 @Kernel

@@ -9,48 +9,41 @@ from ouc_common.signals import HEADING, ROLL, ROLL_RATE, Array
 from vessel_model import Vessel
 
 SOUND, FROZEN, CONTRADICTORY = range(3)
-_FROZEN_AFTER_S = 0.5
-_LIVELY_RADPS = math.radians(0.5)
+_FROZEN_AFTER_S = 0.5  # the default `imu_timeout_s`, since a freeze is a silence
+_LIVELY_RADPS = math.radians(0.5)  # ten times a usual gyro's noise, so surely motion
 _NOISY_RUN = 25  # samples in a row that differ; a coarse sensor at rest repeats itself more often
 # A sample is a spike if it misses the prediction by more than noise and any real motion could.
-_SPIKE_SIGMAS = 8.0
-_SPIKE_FLOORS_RAD = np.radians([0.3, 0.3, 1.0, 0.5])
-_VIOLENT_RAD = math.radians(20)
-_LONGEST_SPIKE_S = 0.15
-_WARM_UP_SAMPLES = 15
-_SLOPE_S = 0.1
+_SPIKE_SIGMAS = 8.0  # Gaussian noise never gets there
+_SPIKE_FLOORS_RAD = np.radians([0.3, 0.3, 1.0, 0.5])  # a coarse sensor's last digit
+_VIOLENT_RAD = math.radians(20)  # a swing of this size at resonance bounds real motion
+_LONGEST_SPIKE_S = 0.15  # more than a sample at 10 Hz; longer, and the prediction drifts
+_WARM_UP_SAMPLES = 15  # to learn the noise to within a fifth
+_SLOPE_S = 0.1  # five samples at 50 Hz, and short beside any roll period
 # Shares of the roll rate's power by which the angle's derivative may differ from it.
-_CONTRADICTS, _AGREES = 0.5, 0.15
-_RAW, _VALUE, _SLOPE, _VARIANCE, _REJECTED_S = range(5)
+_CONTRADICTS, _AGREES = 0.5, 0.15  # a wrong sign gives 4, swapped axes 1; a lag of 20 degrees 0.12
+_RAW, _VALUE, _SLOPE, _VARIANCE, _REJECTED_S, _FLOOR, _CURVATURE = range(7)
 _COUNT, _SAME_S, _RUN, _PEAK, _ANGLE, _RATE, _BIAS, _AA, _RR, _AR = range(10)
 
 
 @Kernel
 def _guard(
-    channels: Array,
-    states: Array,
-    verdicts: Array,
-    motion: Array,
-    clean: Array,
-    limits: Array,
-    step_s: float,
-    frequency: float,
+    channels: Array, states: Array, verdicts: Array, motion: Array, step_s: float, w: float
 ) -> bool:
-    """Gives whether any verdict changed."""
+    """Gives whether any verdict changed. `w` is the roll frequency."""
     changed = False
     slope_share = min(step_s / _SLOPE_S, 0.7)
-    fast, slow = -math.expm1(-2 * frequency * step_s), -math.expm1(-0.3 * frequency * step_s)
+    fast, slow = -math.expm1(-2 * w * step_s), -math.expm1(-0.3 * w * step_s)
     for lane in range(len(motion)):
         count, same_s, run, peak, angle, rate, bias, aa, rr, ar = states[lane]
         count, moved = count + 1, 0.0
         for i in range(4):
-            raw, value, slope, variance, rejected_s = channels[lane, i]
+            raw, value, slope, variance, rejected_s, floor, curvature = channels[lane, i]
             seen = motion[lane, i]
             moved += abs(seen - raw)
             miss = seen - value - slope * step_s
             if i == HEADING:
                 miss = (miss + math.pi) % (2 * math.pi) - math.pi
-            bound = limits[i, 0] + limits[i, 1] * step_s * (step_s + _SLOPE_S)
+            bound = floor + curvature * step_s * (step_s + _SLOPE_S)
             bound += _SPIKE_SIGMAS * math.sqrt(variance)
             stayed = abs(miss) > bound and rejected_s >= _LONGEST_SPIKE_S
             if count == 1 or stayed or verdicts[lane] == FROZEN:
@@ -61,24 +54,24 @@ def _guard(
             else:
                 value, slope, rejected_s = seen, slope + slope_share * miss / step_s, 0.0
                 variance += (miss * miss - variance) / min(count, 100.0)
-            channels[lane, i] = seen, value, slope, variance, rejected_s
-            clean[lane, i] = value
+            channels[lane, i] = seen, value, slope, variance, rejected_s, floor, curvature
+        clean = channels[lane, :, _VALUE]
         if moved > 0:
             run = run + 1 if same_s == 0 and moved > 1e-6 else 0.0
-            same_s, peak = 0.0, max(abs(clean[lane, ROLL_RATE]), peak * (1 - slow))
+            same_s, peak = 0.0, max(abs(clean[ROLL_RATE]), peak * (1 - slow))
         else:
             same_s += step_s
         # The angle's derivative and the rate, through the same low-pass and less the gyro's bias.
-        angle = clean[lane, ROLL] if count == 1 else angle
-        derived = fast * (clean[lane, ROLL] - angle) / step_s
-        angle, rate = angle + derived * step_s, rate + fast * (clean[lane, ROLL_RATE] - rate)
+        angle = clean[ROLL] if count == 1 else angle
+        derived = fast * (clean[ROLL] - angle) / step_s
+        angle, rate = angle + derived * step_s, rate + fast * (clean[ROLL_RATE] - rate)
         bias += max(0.3 * slow, 1 / count) * (rate - derived - bias)
         stated = rate - bias
         aa, rr = aa + slow * (derived * derived - aa), rr + slow * (stated * stated - rr)
         ar += slow * (derived * stated - ar)
         states[lane] = count, same_s, run, peak, angle, rate, bias, aa, rr, ar
         power, apart, verdict = max(aa, rr), aa + rr - 2 * ar, verdicts[lane]
-        telling = _LIVELY_RADPS / 2 + 6 * frequency * math.sqrt(channels[lane, ROLL, _VARIANCE])
+        telling = _LIVELY_RADPS / 2 + 6 * w * math.sqrt(channels[lane, ROLL, _VARIANCE])
         if same_s > _FROZEN_AFTER_S and (peak > _LIVELY_RADPS or run > _NOISY_RUN):
             verdict = FROZEN
         elif verdict == FROZEN:
@@ -94,11 +87,10 @@ def _guard(
 class ImuGuard:
     def __init__(self, vessel: Vessel, lanes: int) -> None:
         self._frequency = w = vessel.roll_frequency_radps
-        curvatures = _VIOLENT_RAD * np.array([w**2, w**3, w**2, w**3])
-        self._limits = np.column_stack([_SPIKE_FLOORS_RAD, curvatures])
-        self._channels = np.zeros((lanes, 4, _REJECTED_S + 1))
+        self._channels = np.zeros((lanes, 4, _CURVATURE + 1))
+        self._channels[:, :, _FLOOR] = _SPIKE_FLOORS_RAD
+        self._channels[:, :, _CURVATURE] = _VIOLENT_RAD * np.array([w**2, w**3, w**2, w**3])
         self._states = np.zeros((lanes, _AR + 1))
-        self._clean = np.zeros((lanes, 4))
         self.verdicts = np.zeros(lanes, dtype=int)
         self.changed = False
 
@@ -111,11 +103,9 @@ class ImuGuard:
         if step_s <= 0:
             self.changed = False
             return motion
-        self.changed = _guard.run(
-            *(self._channels, self._states, self.verdicts, motion, self._clean),
-            *(self._limits, step_s, self._frequency),
-        )
-        return self._clean
+        states = self._channels, self._states, self.verdicts
+        self.changed = _guard.run(*states, motion, step_s, self._frequency)
+        return self._channels[:, :, _VALUE].copy()
 
     def suspect(self) -> Array:
         """Also true while a wrong sign shows, but in too little motion for a verdict."""

@@ -5,11 +5,10 @@ sample waits briefly for a topic that has been keeping step, and takes the newes
 """
 
 from collections import deque
-from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 ABSENT, USED, TIMED_OUT = range(3)  # as in ouc_msgs/InputUse
-_KEPT_MESSAGES = 128
+_KEPT_MESSAGES = 128  # over the limiter's half second of patience, at 200 Hz
 
 
 class Use(NamedTuple):
@@ -83,8 +82,7 @@ class Topic:
         return Use(self.name, USED, stamp_ns, self._values[stamp_ns])
 
 
-@dataclass(slots=True)
-class Sample:
+class Sample(NamedTuple):
     stamp_ns: int
     value: Any
     arrived_s: float

@@ -1,9 +1,9 @@
 """Turns IMU stamps into time steps."""
 
-NOMINAL_PERIOD_S = 0.02
-MAX_STEP_S = 0.5
-_SMOOTHING = 0.02
-_STUCK_AFTER = 25  # equal stamps in a row
+NOMINAL_PERIOD_S = 0.02  # assumed until the stamps have shown the rate
+MAX_STEP_S = 0.5  # the default `imu_timeout_s`: a longer step is a gap
+_SMOOTHING = 0.02  # a mean over 50 samples, which jitter and loss hardly move
+_STUCK_AFTER = 25  # equal stamps in a row: MAX_STEP_S at the nominal rate
 
 
 class SampleClock:

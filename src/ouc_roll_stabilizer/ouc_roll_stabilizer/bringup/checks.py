@@ -6,16 +6,13 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import cast
 
 from ouc_common.errors import InputError, naming
 from ouc_roll_stabilizer.blocks.agreement import LIMITER, STABILIZER
 from ouc_roll_stabilizer.bringup.graph import ADAPTER, SIMULATOR, Graph, Options
 from ouc_roll_stabilizer.bringup.parameter_file import Parameters
 from ouc_roll_stabilizer.recording.settings import BlackBoxSettings
-from ouc_roll_stabilizer.settings import StabilizerSettings
 from ouc_roll_stabilizer.stabilizer.stabilizer import Stabilizer
-from ouc_roll_stabilizer.stacks.settings import AdapterSettings
 from vessel_model import load_vessel
 
 # A disk that is failing, or is not mounted, must not keep a ship from being steered.
@@ -30,10 +27,10 @@ def checked(graph: Graph) -> Graph:
         raise InputError(f"a remapping gives several of our nodes the name {twice[0]}")
     for node, own in parameters.nodes.items():
         own.verify_all(partial(parameters.where, node))
-    if adapter := cast(AdapterSettings | None, parameters.nodes.get(ADAPTER)):
+    if adapter := parameters.nodes.get(ADAPTER):
         with naming([w for (node, _), w in parameters.sources.items() if node == ADAPTER][-1]):
             adapter.refuse_loops(partial(place.topic, ADAPTER))
-    settings = cast(StabilizerSettings, parameters.nodes[STABILIZER])
+    settings = parameters.nodes[STABILIZER]
     vessel = load_vessel(settings.vessel)
     try:
         Stabilizer(vessel, [settings])

@@ -13,7 +13,7 @@ from ouc_roll_stabilizer.bringup.place import Place, Remaps
 from ouc_roll_stabilizer.bringup.sections import sections_text
 from ouc_roll_stabilizer.recording.settings import DEFAULT_BLACK_BOX_MB
 
-RESTART_AFTER_S = 1.0
+RESTART_AFTER_S = 1.0  # so that a node which dies at once does not take a core
 SIMULATOR, ADAPTER = "vessel_sim", "stack_adapter"
 ONBOARD = ("autopilot", "roll_stabilizer", "actuator_limiter", "frequency_estimator")
 RECORDERS = ("recorder", "black_box")

@@ -8,16 +8,9 @@ from typing import Any
 from ouc_common.errors import InputError, naming
 from ouc_common.files.text import is_number, parse_number
 from ouc_common.settings import Settings
-from ouc_roll_stabilizer.bringup import rosbag, voyages
+from ouc_roll_stabilizer.bringup import launch_arguments, rosbag, voyages
 from ouc_roll_stabilizer.bringup.graph import Graph, Options
-from ouc_roll_stabilizer.bringup.launch_arguments import (
-    ONBOARD_ARGUMENTS,
-    REPLAY_ARGUMENTS,
-    SIM_ARGUMENTS,
-    Arguments,
-    Scope,
-    read_arguments,
-)
+from ouc_roll_stabilizer.bringup.launch_arguments import Arguments, Scope, read_arguments
 from ouc_roll_stabilizer.bringup.place import Place, nested
 from ouc_roll_stabilizer.bringup.sections import NodeSection, read_sections
 from ouc_roll_stabilizer.recording.bag import read_manifest
@@ -41,21 +34,21 @@ class Plan:
 
 
 def onboard(scope: Scope) -> Plan:
-    arguments = read_arguments(scope, ONBOARD_ARGUMENTS)
+    arguments = read_arguments(scope, launch_arguments.ONBOARD_ARGUMENTS)
     options = _options(arguments, _ships_place(scope, arguments))
     graph = voyages.beside_ship(_sections(scope, arguments), _chosen(arguments), options)
     return _plan(graph, arguments)
 
 
 def sim(scope: Scope, simulator: Settings) -> Plan:
-    arguments = read_arguments(scope, SIM_ARGUMENTS)
+    arguments = read_arguments(scope, launch_arguments.SIM_ARGUMENTS)
     options = _options(arguments, _ships_place(scope, arguments))
     graph = voyages.simulated(_sections(scope, arguments), _chosen(arguments), options, simulator)
     return _plan(graph, arguments)
 
 
 def replay(scope: Scope) -> Plan:
-    arguments = read_arguments(scope, REPLAY_ARGUMENTS)
+    arguments = read_arguments(scope, launch_arguments.REPLAY_ARGUMENTS)
     values = arguments.values
     if not values["bag"]:
         raise InputError("bag: name the bag to play")

@@ -27,11 +27,7 @@ from launch_ros.actions import Node
 from launch import Event, EventHandler, LaunchContext, LaunchDescription
 from ouc_common.errors import InputError, RunError
 from ouc_roll_stabilizer.bringup.environment import NODE_ENVIRONMENT
-from ouc_roll_stabilizer.bringup.graph import (
-    RESTART_AFTER_S,
-    SIMULATOR,
-    run_folder,
-)
+from ouc_roll_stabilizer.bringup.graph import RESTART_AFTER_S, SIMULATOR, run_folder
 from ouc_roll_stabilizer.bringup.launch_arguments import GIVEN_KEY, Scope, given_so_far
 from ouc_roll_stabilizer.bringup.launch_plans import NAMESPACE_KEY, PARAMETERS_KEY, REMAPS_KEY, Plan
 

@@ -14,13 +14,13 @@ from ouc_roll_stabilizer.bringup.sections import NodeSection
 from ouc_roll_stabilizer.bringup.slips import ROS_OWN_FLAGS, Slips
 from ouc_roll_stabilizer.stacks.settings import AdapterSettings, NamesDeclaration
 
-_MOST_LISTED = 5
+_MOST_LISTED = 5  # errors in one message, which must stay readable
 _FLAG = Declaration(False, "", None, (), False)
 
 
 @dataclass(frozen=True)
 class Parameters:
-    nodes: Mapping[str, Settings]
+    nodes: Mapping[str, Any]  # each node's own kind of Settings
     ros_own: Mapping[str, Mapping[str, bool]] = field(default_factory=dict)  # by node
     sources: Mapping[tuple[str, str], str] = field(default_factory=dict)  # by node and parameter
     warnings: tuple[str, ...] = ()

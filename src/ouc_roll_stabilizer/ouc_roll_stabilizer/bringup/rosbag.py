@@ -5,8 +5,8 @@ import subprocess
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
-_ANSWER_WITHIN_S = 30.0
-_DISCOVERY_S = "5"
+_ANSWER_WITHIN_S = 30.0  # `ros2` loads every plugin first, which is slow on a small computer
+_DISCOVERY_S = "5"  # for our nodes to start, before the first message is played
 
 
 def recorder_usage() -> str | None:

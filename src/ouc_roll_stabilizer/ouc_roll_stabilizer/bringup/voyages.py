@@ -2,20 +2,14 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any, cast
+from typing import Any
 
 from ouc_common.settings import Settings
-from ouc_roll_stabilizer import controllers
+from ouc_roll_stabilizer import controllers, settings
 from ouc_roll_stabilizer.bringup.checks import checked
 from ouc_roll_stabilizer.bringup.graph import ADAPTER, SIMULATOR, Graph, Options
 from ouc_roll_stabilizer.bringup.parameter_file import Parameters, read_parameters
 from ouc_roll_stabilizer.bringup.sections import NodeSection
-from ouc_roll_stabilizer.settings import (
-    AutopilotSettings,
-    EstimatorSettings,
-    LimiterSettings,
-    StabilizerSettings,
-)
 from ouc_roll_stabilizer.stacks.settings import AdapterSettings
 
 Chosen = Mapping[str, Any]  # parameters that a flag or a launch argument gave
@@ -25,10 +19,10 @@ IN_REPLAY = {"engage": True, "disengage_if_worse": False}
 
 def onboard_defaults() -> dict[str, Settings]:
     return {
-        "autopilot": AutopilotSettings(),
+        "autopilot": settings.AutopilotSettings(),
         "roll_stabilizer": controllers.settings(),
-        "actuator_limiter": LimiterSettings(),
-        "frequency_estimator": EstimatorSettings(),
+        "actuator_limiter": settings.LimiterSettings(),
+        "frequency_estimator": settings.EstimatorSettings(),
         ADAPTER: AdapterSettings(),
     }
 
@@ -36,7 +30,7 @@ def onboard_defaults() -> dict[str, Settings]:
 def beside_ship(sections: Sequence[NodeSection], chosen: Chosen, options: Options) -> Graph:
     """In standby unless `chosen` says to engage."""
     parameters = _read_steered(sections, chosen, options, adapter=True)
-    if cast(StabilizerSettings, parameters.nodes["roll_stabilizer"]).engage:
+    if parameters.nodes["roll_stabilizer"].engage:
         parameters = parameters.warned(
             f"{parameters.where('roll_stabilizer', 'engage')}: true is ignored beside a real "
             "ship; only --engage or engage:=true engages it"
@@ -71,13 +65,13 @@ def _read_steered(
     defaults, given = onboard_defaults(), {k: v for k, v in chosen.items() if k != "engage"}
     others = {node: own for node, own in defaults.items() if node != "autopilot"}
     parameters = read_parameters(sections, others, options.place, given)
-    stack = cast(AdapterSettings, parameters.nodes[ADAPTER])
+    stack = parameters.nodes[ADAPTER]
     adapter = adapter and stack.wanted
     if adapter and stack.stack_steers:
         if chosen.get("own_autopilot"):
             where = parameters.where(ADAPTER, "stack_steers")
             parameters = parameters.warned(f"{where}: is true, so our autopilot does not start")
         parameters = parameters.updated({"own_autopilot": False})
-    if cast(StabilizerSettings, parameters.nodes["roll_stabilizer"]).own_autopilot:
+    if parameters.nodes["roll_stabilizer"].own_autopilot:
         parameters = read_parameters(sections, defaults, options.place, given)
     return parameters if adapter else _without_adapter(parameters)

@@ -7,8 +7,8 @@ from typing import Any
 from ouc_common.errors import InputError
 from ouc_roll_stabilizer.controllers import adaptive, baselines, lqg, paper, pid
 from ouc_roll_stabilizer.controllers.frequencies import checked_frequencies
-from ouc_roll_stabilizer.controllers.law import Controller, Design, Request, live
-from ouc_roll_stabilizer.settings import StabilizerSettings
+from ouc_roll_stabilizer.controllers.law import Controller, Design, Request
+from ouc_roll_stabilizer.settings import StabilizerSettings, live
 
 DEFAULT = "adaptive"
 CONTROLLERS: dict[str, Controller] = {
@@ -24,7 +24,7 @@ CONTROLLERS: dict[str, Controller] = {
 
 def settings(**values: Any) -> StabilizerSettings:
     """The stabilizer's parameters and every controller's, since it can switch under way."""
-    kinds = dict.fromkeys(each.settings for each in CONTROLLERS.values())
+    kinds: dict[Any, None] = dict.fromkeys(each.settings for each in CONTROLLERS.values())
     return _joined(tuple(CONTROLLERS), tuple(kinds))(**values)
 
 

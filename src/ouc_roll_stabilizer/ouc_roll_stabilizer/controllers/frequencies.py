@@ -6,8 +6,8 @@ from statistics import fmean
 
 from ouc_common.errors import InputError
 
-MAX_FREQUENCIES = 4
-MIN_FREQUENCY_RADPS = 0.01
+MAX_FREQUENCIES = 4  # each takes two of the eleven weights that `adaptive` has per actuator
+MIN_FREQUENCY_RADPS = 0.01  # a period of ten minutes is a list, not a wave
 # Nearer to the Nyquist frequency, holding a command for one sample spoils its phase.
 MIN_SAMPLES_PER_CYCLE = 10
 

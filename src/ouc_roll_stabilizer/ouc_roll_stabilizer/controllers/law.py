@@ -2,12 +2,10 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from functools import partial
 from typing import Any, Protocol, TypeVar
 
 import numpy as np
 
-from ouc_common.settings import setting
 from ouc_common.signals import Array
 from ouc_roll_stabilizer.blocks.lane_filter import LaneFilter
 from ouc_roll_stabilizer.blocks.signals import SIGNAL_COUNT
@@ -16,7 +14,6 @@ from ouc_roll_stabilizer.synthesis import StateSpace, UniversalController
 from vessel_model import Vessel
 
 S = TypeVar("S", bound=StabilizerSettings)
-live = partial(setting, live=True)  # declares a parameter whose change brings a new design
 WEIGHTS = (1e-6, 1e6)  # wider than any use, and within what the Riccati solver resolves
 # Of the service speed. Lift goes with its square, so is 2% and 9% of what it is there.
 NO_LIFT_SHARE, FULL_LIFT_SHARE = 0.15, 0.3
@@ -37,9 +34,9 @@ class Request:
     sample_period_s: float
     cause: str = "start"
     stamp_ns: int = 0
-    frequencies_radps: tuple[float, ...] = ()
     sea: Sea | None = None
-    usable: tuple[bool, bool] = (True, True)  # rudder and fins, as far as the monitors know
+    usable: tuple[bool, ...] = (True, True)  # rudder and fins, as far as the monitors know
+    frequencies_radps: tuple[float, ...] = ()  # `wave_frequencies`, checked and merged
 
     def own(self, kind: type[S]) -> S:
         """The settings, as the type that declares one controller's parameters."""

@@ -8,10 +8,10 @@ from scipy.linalg import block_diag, expm, solve_continuous_are
 from ouc_common.errors import InputError
 from ouc_common.signals import FIN, ROLL_RATE
 from ouc_roll_stabilizer.blocks.signals import ANGLES, PICK, SIGNAL_COUNT
-from ouc_roll_stabilizer.controllers.law import WEIGHTS, Controller, Design, Request, live
-from ouc_roll_stabilizer.settings import StabilizerSettings
+from ouc_roll_stabilizer.controllers.law import WEIGHTS, Controller, Design, Request
+from ouc_roll_stabilizer.controllers.observer import hull_model
+from ouc_roll_stabilizer.settings import StabilizerSettings, live
 from ouc_roll_stabilizer.synthesis import StateSpace
-from vessel_model.vessel import WITHOUT_HEADING
 
 _MIN_SPEED_SHARE = 0.1  # of the service speed; with 1% of their lift, the fins rest
 _STATES = 6  # four of the hull, two of the waves
@@ -39,12 +39,10 @@ def design(request: Request) -> Design:
         return Design(request, idle, request.speed_mps, scheduled=True)
     frequency = vessel.roll_frequency_radps
     wave, width = settings.lqg_wave_frequency * frequency, settings.lqg_wave_damping
-    hull, control = vessel.linear_model(request.speed_mps)
-    a = block_diag(
-        hull[np.ix_(WITHOUT_HEADING, WITHOUT_HEADING)], [[0, wave], [-wave, -2 * width * wave]]
-    )
+    hull, control = hull_model(vessel, request.speed_mps)
+    a = block_diag(hull, [[0, wave], [-wave, -2 * width * wave]])
     a[ROLL_RATE, -1] = frequency**2
-    b = np.vstack([control[WITHOUT_HEADING], np.zeros((2, 2))])
+    b = np.vstack([control, np.zeros((2, 2))])
     # The regulator's input is the fin's rate, and its last state the fin's angle.
     with_fin = np.block([[a, b[:, [FIN]]], [np.zeros((1, _STATES + 1))]])
     rate_cost = settings.lqg_rate_weight / frequency**2

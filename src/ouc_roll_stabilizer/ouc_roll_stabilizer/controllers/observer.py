@@ -10,8 +10,8 @@ from vessel_model import Vessel
 from vessel_model.vessel import WITHOUT_HEADING
 
 HULL_STATES = len(WITHOUT_HEADING)
-_BLEND = 0.3  # times the roll frequency
-_OBSERVER_GAIN = 4.0  # times the roll frequency
+_BLEND = 0.3  # times the roll frequency: below the waves, and above a gyro's drift
+_OBSERVER_GAIN = 4.0  # times the roll frequency, so that its band spans the waves
 _LEAST_SPEED_SHARE = 0.1  # at rest, sway and yaw are undamped and unseen
 
 

@@ -7,8 +7,8 @@ import numpy as np
 from ouc_common.errors import InputError
 from ouc_common.signals import HEADING, ROLL, RUDDER
 from ouc_roll_stabilizer.blocks.signals import OWN_ANGLES, PICK
-from ouc_roll_stabilizer.controllers.law import WEIGHTS, Controller, Design, Request, live
-from ouc_roll_stabilizer.settings import StabilizerSettings
+from ouc_roll_stabilizer.controllers.law import WEIGHTS, Controller, Design, Request
+from ouc_roll_stabilizer.settings import StabilizerSettings, live
 from ouc_roll_stabilizer.synthesis import Problem, StateSpace, UniversalController, synthesize
 from ouc_roll_stabilizer.synthesis.state_space import series, transfer_function
 from ouc_roll_stabilizer.synthesis.universal import butterworth_roots
@@ -33,9 +33,7 @@ class PaperSettings(StabilizerSettings):
     xi: float = live(0.5**0.5, "Damping of rho's pair at each frequency.", within=(0.01, 10))
     eta: float = live(2.0, "rho's real root, rad/s.", within=(0.01, 100))
     tau: float = live(1.0, "rho(tau s) is used.", within=(0.1, 10))
-    design_speed_mps: float = live(
-        0.0, "Its one design speed. 0 is the service speed.", within=(0, 40)
-    )
+    design_speed_mps: float = live(0.0, "Its one speed. 0 is the service speed.", within=(0, 40))
 
 
 def design_speed_mps(request: Request) -> float:

@@ -6,8 +6,8 @@ import numpy as np
 
 from ouc_common.signals import FIN, ROLL_RATE
 from ouc_roll_stabilizer.blocks.signals import PICK
-from ouc_roll_stabilizer.controllers.law import Controller, Design, Request, live
-from ouc_roll_stabilizer.settings import StabilizerSettings
+from ouc_roll_stabilizer.controllers.law import Controller, Design, Request
+from ouc_roll_stabilizer.settings import StabilizerSettings, live
 from ouc_roll_stabilizer.synthesis import StateSpace
 
 # Times the roll frequency. Slower motion is a list or the heel of a turn, and is not fought.
@@ -16,19 +16,11 @@ _WASHOUT = 0.03
 
 @dataclass(frozen=True)
 class PidSettings(StabilizerSettings):
-    pid_angle: float = live(
-        0.00681, "Added stiffness, as a share of the hull's own.", within=(-1, 50)
-    )
+    pid_angle: float = live(0.00681, "Added stiffness, over the hull's own.", within=(-1, 50))
     pid_rate: float = live(3.17, "Twice the added damping ratio.", within=(0, 50))
-    pid_acceleration: float = live(
-        1.51, "Added inertia, as a share of the hull's own.", within=(0, 50)
-    )
-    pid_filter_periods: float = live(
-        0.0124, "Lag of the acceleration, in roll periods.", within=(1e-4, 1)
-    )
-    pid_max_boost: float = live(
-        1.63, "Gains grow as 1/speed^2, up to this factor.", within=(0.1, 20)
-    )
+    pid_acceleration: float = live(1.51, "Added inertia, over the hull's own.", within=(0, 50))
+    pid_filter_periods: float = live(0.0124, "Lag of the acceleration.", within=(1e-4, 1))
+    pid_max_boost: float = live(1.63, "Cap on the gains' rise as 1/speed^2.", within=(0.1, 20))
 
 
 def design(request: Request) -> Design:

@@ -3,11 +3,10 @@
 import numpy as np
 
 from ouc_common.signals import HEADING, ROLL, ROLL_RATE, Array
-from ouc_roll_stabilizer.blocks.signals import ANGLES, COLUMN
 from ouc_roll_stabilizer.synthesis.state_space import StateSpace, discretise
 from vessel_model import Vessel
 
-MAX_SENSITIVITY = 2.0
+MAX_SENSITIVITY = 2.0  # the usual bound: a gain margin of 2, and 29 degrees of phase
 
 
 def frequency_grid(vessel: Vessel, period_s: float, points: int = 240) -> Array:
@@ -38,21 +37,3 @@ def hull_response(
         *vessel.linear_model(speed_mps), np.eye(5)[[ROLL, ROLL_RATE, HEADING]], np.zeros((3, 2))
     )
     return sampled_response(hull, frequencies_radps, period_s)
-
-
-def roll_sensitivity(
-    system: StateSpace, vessel: Vessel, speed_mps: float, period_s: float, delay_s: float
-) -> tuple[Array, Array]:
-    """Frequencies, and the roll left per unit of wave roll, with the autopilot's loop open."""
-    frequencies = frequency_grid(vessel, period_s)
-    law = sampled_response(system, frequencies, period_s)
-    hull = hull_response(vessel, speed_mps, frequencies, period_s)
-    servo = servo_response(vessel, frequencies, period_s)[:, :, None]
-    from_imu = (
-        law[:, :, [COLUMN.roll, COLUMN.roll_rate]]
-        * np.exp(-1j * frequencies * delay_s)[:, None, None]
-    )
-    loop = np.eye(2) - servo * (from_imu @ hull[:, :2] + law[:, :, ANGLES])
-    wave = np.stack([np.ones_like(frequencies), 1j * frequencies], axis=1)[:, :, None]
-    angles = np.linalg.solve(loop, servo * (from_imu @ wave))
-    return frequencies, 1 + (hull[:, :1] @ angles)[:, 0, 0]

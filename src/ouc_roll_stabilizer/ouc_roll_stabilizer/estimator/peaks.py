@@ -7,11 +7,11 @@ import numpy as np
 
 from ouc_common.signals import Array
 
-MAX_PEAKS = 3
-_LINE_EXPLAINS = 0.985
+MAX_PEAKS = 3  # swell, wind sea and one more; under the stabilizer's limit of four
+_LINE_EXPLAINS = 0.985  # a wave group can pass for a line, but seldom this well
 _MIN_LINE_POWER = 0.01  # of the strongest; the Hann window's side lobes stay below 0.001
-_MIN_HUMP_SHARE = 0.1
-_VALLEY_DEPTH = 0.6  # two humps are one unless the density between falls below this share
+_MIN_HUMP_SHARE = 0.1  # of the variance; less adds only 5% to the roll
+_VALLEY_DEPTH = 0.6  # of the lower hump; a shallower valley comes by chance in a mean of 20
 
 
 @dataclass(frozen=True)

@@ -7,11 +7,11 @@ from collections.abc import Sequence
 from ouc_roll_stabilizer.estimator.frequency_estimator import Estimate
 from ouc_roll_stabilizer.settings import EstimatorSettings
 
-_MIN_CONFIDENCE = 0.25
+_MIN_CONFIDENCE = 0.25  # a hump with less of the variance is not worth a new design
 # Lines that hold still over this many estimates are followed closely and at once.
 _STEADY_ESTIMATES = 3
-_STEADY_WITHIN = 0.015
-_LINE_HYSTERESIS = 0.02
+_STEADY_WITHIN = 0.015  # under the hysteresis, or a wandering line would keep asking
+_LINE_HYSTERESIS = 0.02  # so that a line is followed to within 3%
 # A frequency in force that no peak supports any more is given this many dwell times.
 _ORPHAN_DWELLS = 2
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ouc_common.signals import Array
+from ouc_common.signals import FIN, RUDDER, Array
 from ouc_roll_stabilizer.blocks.alarms import Alarm, Status, status_of
 from ouc_roll_stabilizer.blocks.pairing import ABSENT, TIMED_OUT, USED, Pairing, Topic, Use
 from ouc_roll_stabilizer.blocks.sample_clock import MAX_STEP_S, NOMINAL_PERIOD_S, SampleClock
@@ -24,6 +24,7 @@ _REDISCOVERY_S = 7.0
 _LONGEST_TICK_S = 0.1  # after a stall of our own, the next command is still a small step
 # In place of a stabilizer's command that keeps step but must not be obeyed.
 REFUSED = ()
+_GAINS = ("rudder_gain", "rudder_reason", "fin_gain", "fin_reason")
 
 
 @dataclass(slots=True)
@@ -32,7 +33,7 @@ class Command:
     step_s: float
     uses: list[Use]
     report: Report
-    gains: tuple[tuple[float, str], tuple[float, str]]
+    gains: dict[str, object]  # and their reasons, under the names in `LimiterStatus`
 
     @property
     def angles_rad(self) -> list[float]:
@@ -61,7 +62,7 @@ class LastGuard:
         angles_were_heard: bool = False,
     ) -> None:
         """The last three are from before a restart: the command, its stamp, and what was heard."""
-        self._settings, self.limiter = settings, Limiter(vessel, settings)
+        self._settings, self._limiter = settings, Limiter(vessel, settings)
         self._clock, self._has_rudder = SampleClock(), vessel.rudder.fitted
         self.autopilot = Topic("autopilot/command", settings.autopilot_timeout_s, since_s=now_s)
         self.stabilizer = Topic("stabilizer/command", settings.stabilizer_timeout_s, answers=True)
@@ -121,7 +122,7 @@ class LastGuard:
         if self._start_rad is not None:
             if now_s < self._start_by_s:
                 return []
-            self.limiter.start_from(self._within_reach(self._start_rad))
+            self._limiter.start_from(self._within_reach(self._start_rad))
             self._start_rad, self._commanded_s = None, now_s
         commands = []
         while paired := self._pairing.pop(now_s):
@@ -164,7 +165,7 @@ class LastGuard:
         return self._command(stamp_ns, step_s, uses, now_s)
 
     def _command(self, stamp_ns: int, step_s: float, uses: list[Use], now_s: float) -> Command:
-        limiter, self._commanded_s = self.limiter, now_s
+        limiter, self._commanded_s = self._limiter, now_s
         limit(limiter, self._settings, step_s, uses)
-        gains = limiter.explain(0), limiter.explain(1)
+        gains = dict(zip(_GAINS, (*limiter.explain(RUDDER), *limiter.explain(FIN)), strict=True))
         return Command(stamp_ns, step_s, uses, Report(*limiter.report[0].tolist()), gains)

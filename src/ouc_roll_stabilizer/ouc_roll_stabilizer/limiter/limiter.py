@@ -14,7 +14,7 @@ from vessel_model import Vessel
 _MAX_DIVISOR = 50.0
 # Rates are smoothed over this share of a roll period, so that noise does not set the gain.
 _RATE_SMOOTHING_PERIODS = 0.02
-_TINY = 1e-12
+_TINY = 1e-12  # keeps a division finite where an actuator is not fitted
 # What is kept for each lane and actuator. A fin's steering stays zero.
 _COMMAND, _STEERING, _REQUEST, _REQUEST_RATE, _STEERING_RATE, _DIVISOR = range(6)
 

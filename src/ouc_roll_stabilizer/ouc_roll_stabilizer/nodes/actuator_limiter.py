@@ -14,27 +14,23 @@ from ouc_roll_stabilizer.blocks import readers
 from ouc_roll_stabilizer.blocks.agreement import LIMITER, Agreement
 from ouc_roll_stabilizer.blocks.alarms import Alarm, Status
 from ouc_roll_stabilizer.limiter.last_guard import REFUSED, Command, LastGuard
-from ouc_roll_stabilizer.nodes.memory import Memory
-from ouc_roll_stabilizer.nodes.onboard import OnboardNode, use_messages
+from ouc_roll_stabilizer.nodes.loop_node import LoopNode, use_messages
 from ouc_roll_stabilizer.settings import LimiterSettings
-from vessel_model import load_vessel
 
 # The topics that must have one publisher, and the node of ours that may be it.
 _SOLE_PUBLISHERS = {"autopilot/command": "autopilot", "actuators/command": "actuator_limiter"}
 _ANGLES_LOST_S = 3.0  # after this silence, a successor does not wait long for them
 
 
-class LimiterNode(OnboardNode[LimiterSettings]):
+class LimiterNode(LoopNode[LimiterSettings]):
     def __init__(self) -> None:
         super().__init__("actuator_limiter", LimiterSettings())
-        self._memory = Memory(self.settings.state_folder, "actuator_limiter")
-        last = self._memory.recall("command")
+        last = self.memory.recall("command")
         before = (np.array(last["angles_rad"]), last["stamp_ns"], last["heard"]) if last else ()
         self._angles_heard_s = -math.inf
         self._listeners = last["listeners"] if last else 0
-        vessel = load_vessel(self.settings.vessel)
-        self._guard = LastGuard(vessel, self.settings, time.monotonic(), *before)
-        self._agreement = Agreement(LIMITER, vessel, shadow=self.settings.shadow)
+        self._guard = LastGuard(self.vessel, self.settings, time.monotonic(), *before)
+        self._agreement = Agreement(LIMITER, self.vessel, shadow=self.settings.shadow)
         self._gains: dict[str, object] = {"rudder_gain": 1.0, "fin_gain": 1.0}
         topic = "shadow/command" if self.settings.shadow else "actuators/command"
         self._commands = self.create_publisher(JointState, topic, RELIABLE)
@@ -52,7 +48,7 @@ class LimiterNode(OnboardNode[LimiterSettings]):
             for topic, node in _SOLE_PUBLISHERS.items()
             if self.count_publishers(self.resolve_topic_name(topic)) > 1
             and not self.settings.shadow
-            and not self._memory.just_restarted(node)
+            and not self.memory.just_restarted(node)
         ]
         return self._guard.status(now_s).after(*self._agreement.trouble, *rivals)
 
@@ -92,14 +88,11 @@ class LimiterNode(OnboardNode[LimiterSettings]):
             "listeners": self._listeners,
         }
         # Kept first, so that a successor is never behind what the ship has heard.
-        self._memory.keep("command", record)
+        self.memory.keep("command", record)
         self._commands.publish(joint_message(stamp, angles_rad))
-        status = LimiterStatus(step_s=command.step_s, **command.report._asdict())
+        status = LimiterStatus(step_s=command.step_s, **command.report._asdict(), **command.gains)
         status.header.stamp, status.header.frame_id = stamp, self._agreement.signature
         status.inputs = use_messages(command.uses)
-        (status.rudder_gain, status.rudder_reason), (status.fin_gain, status.fin_reason) = (
-            command.gains
-        )
         self._statuses.publish(status)
         self._gains = {"rudder_gain": status.rudder_gain, "fin_gain": status.fin_gain}
 

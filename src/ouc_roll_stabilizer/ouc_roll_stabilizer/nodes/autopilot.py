@@ -9,25 +9,22 @@ from ouc_common.nodes.messages import RELIABLE, joint_message, time_message
 from ouc_roll_stabilizer.autopilot.autopilot import GuardedAutopilot
 from ouc_roll_stabilizer.blocks.alarms import Alarm, Status, status_of
 from ouc_roll_stabilizer.blocks.pairing import Topic
-from ouc_roll_stabilizer.nodes.memory import Memory
-from ouc_roll_stabilizer.nodes.onboard import SETPOINT_KEY, OnboardNode
+from ouc_roll_stabilizer.nodes.loop_node import SETPOINT_KEY, LoopNode
 from ouc_roll_stabilizer.settings import AutopilotSettings
-from vessel_model import load_vessel
 
 
-class AutopilotNode(OnboardNode[AutopilotSettings]):
+class AutopilotNode(LoopNode[AutopilotSettings]):
     def __init__(self) -> None:
         super().__init__("autopilot", AutopilotSettings())
-        self._autopilot = GuardedAutopilot(load_vessel(self.settings.vessel), self.settings)
-        self._memory = Memory(self.settings.state_folder, "autopilot")
+        self._autopilot = GuardedAutopilot(self.vessel, self.settings)
         self._commands = self.create_publisher(JointState, "autopilot/command", RELIABLE)
         self._speed = Topic("odom", self.settings.input_timeout_s, paired=False)
         self.follow(self._speed)
-        self.follow_setpoint(self._autopilot.reference, self._memory)
+        self.follow_setpoint(self._autopilot.reference)
         self.follow_imu(self._on_sample)
 
     def status(self, now_s: float) -> Status:
-        if now_s - self.imu_heard_s > self.settings.imu_timeout_s:
+        if self.imu_silent(now_s):
             return status_of(Alarm.IMU_SILENT())
         return status_of(Alarm.IMU_FROZEN()) if self._autopilot.frozen else status_of()
 
@@ -42,7 +39,7 @@ class AutopilotNode(OnboardNode[AutopilotSettings]):
         if not self._autopilot.frozen:
             self._commands.publish(joint_message(time_message(stamp_ns), rudder_rad.tolist()))
         if is_first:
-            self._memory.keep(SETPOINT_KEY, reference.setpoint_deg)
+            self.memory.keep(SETPOINT_KEY, reference.setpoint_deg)
 
 
 def main() -> int:

@@ -14,20 +14,16 @@ from ouc_common.errors import InputError
 from ouc_common.nodes.messages import LATCHED, time_message
 from ouc_roll_stabilizer import controllers
 from ouc_roll_stabilizer.controllers.law import Request
-from ouc_roll_stabilizer.nodes.memory import Memory
-from ouc_roll_stabilizer.nodes.onboard import OnboardNode
+from ouc_roll_stabilizer.nodes.loop_node import LoopNode
 from ouc_roll_stabilizer.nodes.synthesiser import Result, Synthesiser, attempt
 from ouc_roll_stabilizer.settings import StabilizerSettings
 from ouc_roll_stabilizer.stabilizer.redesign.record import context_json, parameters_json
 from ouc_roll_stabilizer.stabilizer.stabilizer import Stabilizer
-from vessel_model import load_vessel
 
 
-class DesigningNode(OnboardNode[StabilizerSettings]):
+class DesigningNode(LoopNode[StabilizerSettings]):
     def __init__(self) -> None:
         super().__init__("roll_stabilizer", controllers.settings())
-        self.vessel = load_vessel(self.settings.vessel)
-        self.memory = Memory(self.settings.state_folder, "roll_stabilizer")
         # A restart must not begin a trial that nobody is expecting.
         once = {"start_with_trial": False} if self.memory.restarted else {}
         self.settings = self.settings.updated(once)
@@ -65,7 +61,7 @@ class DesigningNode(OnboardNode[StabilizerSettings]):
         result = self._prepared.pop(settings, None) or attempt(self._request(settings))
         if isinstance(result, InputError):
             raise result
-        self.stabilizer.offer(0, result)
+        self.stabilizer.laws.offer(0, result)
 
     def poll(self, now_s: float) -> None:
         self._synthesiser.poll()
@@ -112,4 +108,4 @@ class DesigningNode(OnboardNode[StabilizerSettings]):
         if isinstance(result, InputError):
             self.get_logger().warning(f"kept its design: {result}", throttle_duration_sec=60)
         elif result.request.settings == self.settings:
-            self.stabilizer.offer(0, result)
+            self.stabilizer.laws.offer(0, result)

@@ -19,8 +19,6 @@ from vessel_model import load_vessel
 
 
 class EstimatorNode(OnboardNode[EstimatorSettings]):
-    diagnoses_mode = False
-
     def __init__(self) -> None:
         super().__init__("frequency_estimator", EstimatorSettings())
         self._estimator = FrequencyEstimator(load_vessel(self.settings.vessel).roll_period_s)

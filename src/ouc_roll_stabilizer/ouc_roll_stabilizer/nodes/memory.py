@@ -7,7 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-_RECORD_BYTES = 512
+_RECORD_BYTES = 512  # one sector, and over twice the longest record
 _LINGERS_S = 30.0  # DDS goes on listing a killed node for up to its lease, 20 s by default
 
 

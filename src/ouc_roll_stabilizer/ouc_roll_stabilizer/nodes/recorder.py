@@ -17,22 +17,17 @@ from ouc_common.nodes.base import publisher_count, run_nodes
 from ouc_common.nodes.messages import RELIABLE, message_class
 from ouc_roll_stabilizer.blocks.alarms import Status, status_of
 from ouc_roll_stabilizer.nodes.onboard import OnboardNode
-from ouc_roll_stabilizer.recording.bag import (
-    CHANNELS,
-    PARAMETERS_FILE,
-    VESSEL_FILE,
-    Manifest,
-    SingleBag,
-)
+from ouc_roll_stabilizer.recording import bag
 from ouc_roll_stabilizer.recording.mcap_file import Message
 from ouc_roll_stabilizer.recording.settings import RecorderSettings
 from ouc_roll_stabilizer.recording.spool import MAX_BACKLOG_BYTES, Spool, Store
-from ouc_roll_stabilizer.topics import INPUT_TOPICS, LATCHED_TOPICS, TOPICS
+from ouc_roll_stabilizer.topics import CHANNELS, INPUT_TOPICS, LATCHED_TOPICS, TOPICS
 from vessel_model.vessel_file import SHIPPED_VESSELS
 
 S = TypeVar("S", bound=RecorderSettings)
-_DEPTH = 400
-_REPORT_EVERY_SAMPLES, _REPORT_EVERY_S = 4, 0.1
+_DEPTH = 400  # two seconds at 200 Hz, to outlast a stall
+_REPORT_EVERY_SAMPLES, _REPORT_EVERY_S = 4, 0.1  # a third of the simulator's lead
+# Allowances for DDS. The last two together stay under the 5 s that a launcher waits for a stop.
 _MATCH_BOTH_WAYS_S, _QUIET_S, _LONGEST_DRAIN_S, _CLOSE_WITHIN_S = 0.5, 0.3, 2.0, 2.5
 _ALWAYS_PUBLISHED = ("imu/data", "stabilizer/command", "limiter/status", "waves/estimate")
 
@@ -40,13 +35,13 @@ _ALWAYS_PUBLISHED = ("imu/data", "stabilizer/command", "limiter/status", "waves/
 class RecorderNode(OnboardNode[S]):
     """A disk that fails is reported, and never ends the node."""
 
-    quiet_start_s, diagnoses_mode = 0.0, False
+    quiet_start_s = 0.0
 
     def __init__(self, name: str, defaults: S) -> None:
         super().__init__(name, defaults)
         if not self.settings.folder:
             raise InputError(f"{name}: folder: is missing")
-        manifest = Manifest({topic: self.resolve_topic_name(topic) for topic in TOPICS})
+        manifest = bag.Manifest({topic: self.resolve_topic_name(topic) for topic in TOPICS})
         self._spool = Spool(self.make_store(manifest, self._copies()))
         self._samples, self._ready_s, self._heard_s, self._reported_s = 0, math.inf, 0.0, 0.0
         self._progress = None
@@ -63,11 +58,13 @@ class RecorderNode(OnboardNode[S]):
                 message_class(type_name), topic, self._keeping(topic, is_ours), qos, raw=True
             )
 
-    def make_store(self, manifest: Manifest, copies: Mapping[str, bytes]) -> Store:
-        bag = SingleBag(Path(self.settings.folder), manifest, copies)
-        if bag.folder != Path(self.settings.folder):
-            self.get_logger().warning(f"{self.settings.folder} exists, so it writes {bag.folder}")
-        return bag
+    def make_store(self, manifest: bag.Manifest, copies: Mapping[str, bytes]) -> Store:
+        single = bag.SingleBag(Path(self.settings.folder), manifest, copies)
+        if single.folder != Path(self.settings.folder):
+            self.get_logger().warning(
+                f"{self.settings.folder} exists, so it writes {single.folder}"
+            )
+        return single
 
     def status(self, now_s: float) -> Status:
         return status_of(*filter(None, [self._spool.trouble(now_s)]))
@@ -97,9 +94,9 @@ class RecorderNode(OnboardNode[S]):
 
     def _copies(self) -> dict[str, bytes]:
         """Read once, so that a file edited under way does not pass for the one in force."""
-        paths = {VESSEL_FILE: find_file(self.settings.vessel, SHIPPED_VESSELS, "vessel")}
+        paths = {bag.VESSEL_FILE: find_file(self.settings.vessel, SHIPPED_VESSELS, "vessel")}
         if self.settings.parameters_file:
-            paths[PARAMETERS_FILE] = Path(self.settings.parameters_file)
+            paths[bag.PARAMETERS_FILE] = Path(self.settings.parameters_file)
         try:
             return {name: path.read_bytes() for name, path in paths.items()}
         except OSError as error:

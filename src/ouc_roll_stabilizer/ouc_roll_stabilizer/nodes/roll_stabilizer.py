@@ -14,7 +14,7 @@ from ouc_roll_stabilizer.blocks.agreement import STABILIZER, Agreement
 from ouc_roll_stabilizer.blocks.alarms import FAULT, Alarm, Raised, Status
 from ouc_roll_stabilizer.blocks.pairing import Sample, Use
 from ouc_roll_stabilizer.nodes.designing_node import DesigningNode
-from ouc_roll_stabilizer.nodes.onboard import use_messages
+from ouc_roll_stabilizer.nodes.loop_node import use_messages
 from ouc_roll_stabilizer.stabilizer.inputs import StabilizerTopics
 from ouc_roll_stabilizer.stabilizer.observers.disturbance import WAVE_ROLL, WAVE_ROLL_RATE
 
@@ -38,12 +38,12 @@ class StabilizerNode(DesigningNode):
         self.follow(topics.state)
         self.follow(topics.limiter, self._read_report)
         self.follow(topics.autopilot)
-        self.follow_setpoint(self.stabilizer.reference, self.memory)
+        self.follow_setpoint(self.stabilizer.reference)
         self.follow_imu(topics.pairing.add_sample)
 
     def status(self, now_s: float) -> Status:
         status = self.stabilizer.status
-        if now_s - self.imu_heard_s > self.settings.imu_timeout_s:
+        if self.imu_silent(now_s):
             status = Status(FAULT, (Alarm.IMU_SILENT(), *self._supervisor.verdict.latched.values()))
         shadow = [Alarm.SHADOW_MODE()] if self.stabilizer.shadow else []
         return status.after(*self._agreement.trouble or shadow)
@@ -66,42 +66,32 @@ class StabilizerNode(DesigningNode):
         self.agrees(self._agreement, message)
         return readers.read_report(message)
 
-    def _on_enable(self, request: SetBool.Request, response: SetBool.Response) -> SetBool.Response:
+    def _on_enable(self, request: SetBool.Request, _: object) -> SetBool.Response:
         self.stabilizer.enable(request.data)
         self._keep_switch()
-        response.success = True
-        response.message = "fading in" if request.data else "fading out"
-        return response
+        return SetBool.Response(success=True, message="fading in" if request.data else "fading out")
 
-    def _on_trial(self, request: SetBool.Request, response: SetBool.Response) -> SetBool.Response:
-        trial, response.success = self.stabilizer.trial, True
+    def _on_trial(self, request: SetBool.Request, _: object) -> SetBool.Response:
         if not request.data:
-            trial.stop("on command")
-            response.message = "no trial is running now"
-            return response
+            self.stabilizer.trial.stop("on command")
+            return SetBool.Response(success=True, message="no trial is running now")
+        if self.imu_silent(time.monotonic()):
+            return SetBool.Response(message="no trial while imu/data is silent")
         try:
-            if time.monotonic() - self.imu_heard_s > self.settings.imu_timeout_s:
-                raise InputError("no trial while imu/data is silent")
             self.stabilizer.start_trial()
         except InputError as error:
-            response.success, response.message = False, str(error)
-            return response
+            return SetBool.Response(message=str(error))
         self._keep_switch()
-        response.message = f"a trial of {trial.duration_s:.0f} s has begun; it ends in standby"
-        return response
+        text = f"a trial of {self.stabilizer.trial.duration_s:.0f} s has begun; it ends in standby"
+        return SetBool.Response(success=True, message=text)
 
     def _keep_switch(self) -> None:
-        enabled, latched = (
-            bool(self._supervisor.enabled[0]),
-            self._supervisor.verdict.latched.get(0),
-        )
-        self.memory.keep("switch", {"enabled": enabled, "latched": latched})
+        latch = self._supervisor.verdict.latched.get(0)
+        self.memory.keep("switch", {"enabled": bool(self._supervisor.enabled[0]), "latched": latch})
 
     def _step(self, sample: Sample, uses: list[Use]) -> None:
         enabled = bool(self._supervisor.enabled[0])
-        outputs = self.stabilizer.step(
-            self._topics.inputs(sample.stamp_ns, sample.value, uses, sample.arrived_s)
-        )
+        outputs = self.stabilizer.step(self._topics.inputs(sample, uses))
         if enabled != self._supervisor.enabled[0]:
             self._keep_switch()
         self.sequence += len(outputs.begun)
@@ -121,10 +111,9 @@ class StabilizerNode(DesigningNode):
         if outputs.alarmed:  # at once, since a ship in lock-step may be past it soon
             self.announce(sample.arrived_s)
         if outputs.observed is not None:
-            waves = outputs.observed[0].tolist()
-            disturbance = Disturbance(
-                roll_rad=waves[WAVE_ROLL], roll_rate_radps=waves[WAVE_ROLL_RATE]
-            )
+            disturbance = Disturbance()
+            waves = outputs.observed[0, WAVE_ROLL : WAVE_ROLL_RATE + 1].tolist()
+            disturbance.roll_rad, disturbance.roll_rate_radps = waves
             disturbance.header.stamp = command.header.stamp
             self._disturbances.publish(disturbance)
         if outputs.begun:

@@ -24,8 +24,6 @@ _SHIP_FRAME = "base_link"
 
 
 class AdapterNode(OnboardNode[AdapterSettings]):
-    diagnoses_mode = False
-
     def __init__(self) -> None:
         super().__init__("stack_adapter", AdapterSettings())
         settings = self.settings

@@ -10,7 +10,7 @@ from ouc_roll_stabilizer import controllers
 from ouc_roll_stabilizer.controllers.law import Design, Request
 
 Result = Design | InputError
-_MAX_PENDING = 8
+_MAX_PENDING = 8  # so a flood of requests is refused, and delays a good one little
 # How long a sample can wait for the interpreter's lock. Python's default is 5 ms.
 _SWITCH_INTERVAL_S = 0.0002
 

@@ -13,13 +13,12 @@ from ouc_common.errors import InputError
 from ouc_common.files.document import load_document
 from ouc_roll_stabilizer.recording.definitions import definition, type_hash
 from ouc_roll_stabilizer.recording.mcap_file import Channel, McapFile, Message
-from ouc_roll_stabilizer.topics import LATCHED_TOPICS, TOPICS
+from ouc_roll_stabilizer.topics import CHANNELS, LATCHED_TOPICS, TOPICS
 
 PARAMETERS_FILE, VESSEL_FILE = "ouc_parameters.yaml", "ouc_vessel.yaml"
 MANIFEST_FILE, _METADATA_FILE = "ouc_recording.yaml", "metadata.yaml"
 _UNFINISHED_METADATA = f"{_METADATA_FILE}.partial"
 FORMAT_VERSION = 1
-CHANNELS = {topic: number for number, topic in enumerate(TOPICS)}
 # The metadata, the manifest, the folder itself, and the unused end of each file's last block.
 _SMALL_FILES_BYTES = 45_000
 _FOREVER = {"sec": 9223372036, "nsec": 854775807}

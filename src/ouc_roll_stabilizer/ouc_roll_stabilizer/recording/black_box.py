@@ -9,22 +9,16 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-from ouc_roll_stabilizer.recording.bag import (
-    CHANNELS,
-    BagFolder,
-    Manifest,
-    own_files,
-    read_manifest,
-)
+from ouc_roll_stabilizer.recording.bag import BagFolder, Manifest, own_files, read_manifest
 from ouc_roll_stabilizer.recording.mcap_file import Message, chunk_bytes
-from ouc_roll_stabilizer.topics import LATCHED_TOPICS
+from ouc_roll_stabilizer.topics import CHANNELS, LATCHED_TOPICS
 
-_SEGMENTS = 8
-_SEGMENT_BYTES = (330_000, 64_000_000)
-_BLOCK_BYTES = 4096
+_SEGMENTS = 8  # so that deleting the oldest costs an eighth
+_SEGMENT_BYTES = (330_000, 64_000_000)  # from a few seconds of samples, to a quick replay
+_BLOCK_BYTES = 4096  # what a file is rounded up to on the usual file systems
 # A segment begins with enough samples to be read, so the last keeps room for a batch with fewer.
 _FULL_SHARE, _LEAST_SAMPLES = 0.85, 5
-_LARGEST_BATCH_SHARE = 0.5
+_LARGEST_BATCH_SHARE = 0.5  # of a segment, so that any batch fits in a new one
 # Sent only when they change, so each segment begins with the last of each.
 _STANDING = [CHANNELS[topic] for topic in (*LATCHED_TOPICS, "heading_setpoint_deg")]
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from ouc_common.settings import NodeSettings, setting
 from vessel_model.vessel_file import DEFAULT_VESSEL
 
-DEFAULT_BLACK_BOX_MB = 2000.0
-BLACK_BOX_MB = (1.0, 1e6)
+DEFAULT_BLACK_BOX_MB = 2000.0  # hours of sailing, and a small part of a memory card
+BLACK_BOX_MB = (1.0, 1e6)  # the least holds three of the smallest segments
 
 
 @dataclass(frozen=True)

@@ -7,9 +7,9 @@ from typing import Protocol
 from ouc_roll_stabilizer.blocks.alarms import Alarm, Raised
 from ouc_roll_stabilizer.recording.mcap_file import Message
 
-FLUSH_EVERY_S = 1.0
+FLUSH_EVERY_S = 1.0  # the most that a power cut loses
 MAX_BACKLOG_BYTES = 20_000_000  # some minutes' worth
-_LATE_S = 3.0
+_LATE_S = 3.0  # three flushes: one slow write is no news
 
 
 class Store(Protocol):

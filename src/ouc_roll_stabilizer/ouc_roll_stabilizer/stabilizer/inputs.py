@@ -4,9 +4,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ouc_common.axes import Motion
 from ouc_common.signals import Array
-from ouc_roll_stabilizer.blocks.pairing import TIMED_OUT, USED, Pairing, Topic, Use
+from ouc_roll_stabilizer.blocks.pairing import TIMED_OUT, USED, Pairing, Sample, Topic, Use
 from ouc_roll_stabilizer.settings import StabilizerSettings
 
 _PATIENCE_S = 0.2  # well inside the limiter's patience with us
@@ -38,8 +37,8 @@ class StabilizerTopics:
         self._assumed_mps = np.array([settings.assumed_speed_mps])
         self._measured: tuple[int, object] | None = None
 
-    def inputs(self, stamp_ns: int, motion: Motion, uses: list[Use], arrived_s: float) -> Inputs:
-        speed, state, limiter, _ = uses
+    def inputs(self, sample: Sample, uses: list[Use]) -> Inputs:
+        (stamp_ns, motion, arrived_s), (speed, state, limiter, _) = sample, uses
         silent = {use.topic for use in uses if use.state == TIMED_OUT}
         measured, before = (state.stamp_ns, state.value), self._measured
         self._measured = measured

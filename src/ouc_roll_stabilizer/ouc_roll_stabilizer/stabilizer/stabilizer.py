@@ -12,15 +12,8 @@ from ouc_roll_stabilizer.blocks.alarms import ACTIVE, Alarm, Status
 from ouc_roll_stabilizer.blocks.heading import HeadingReference
 from ouc_roll_stabilizer.blocks.imu_guard import ImuGuard
 from ouc_roll_stabilizer.blocks.sample_clock import SampleClock
-from ouc_roll_stabilizer.blocks.signals import (
-    COLUMN,
-    CUTS,
-    MOTION,
-    PICK,
-    REPORT,
-    Signals,
-)
-from ouc_roll_stabilizer.controllers.law import Design, Request
+from ouc_roll_stabilizer.blocks.signals import COLUMN, CUTS, MOTION, PICK, REPORT, Signals
+from ouc_roll_stabilizer.controllers.law import Request
 from ouc_roll_stabilizer.settings import StabilizerSettings
 from ouc_roll_stabilizer.stabilizer.inputs import Inputs
 from ouc_roll_stabilizer.stabilizer.monitors.monitor import Seen
@@ -32,7 +25,7 @@ from ouc_roll_stabilizer.stabilizer.observers.scheduled import ScheduledFilter
 from ouc_roll_stabilizer.stabilizer.observers.sea_state import SeaWatcher
 from ouc_roll_stabilizer.stabilizer.observers.servo_tracker import ServoTracker
 from ouc_roll_stabilizer.stabilizer.redesign.crossfade import Crossfade
-from ouc_roll_stabilizer.stabilizer.redesign.schedule import DesignSchedule
+from ouc_roll_stabilizer.stabilizer.redesign.schedule import DesignSchedule, Due
 from ouc_roll_stabilizer.stabilizer.shadow import Shadow
 from ouc_roll_stabilizer.stabilizer.trial import Trial
 from vessel_model import Vessel
@@ -46,7 +39,7 @@ class Outputs:
     command_rad: Array
     observed: Array | None  # see `disturbance`; None while the IMU is unsound in every lane
     begun: list[int]  # lanes whose design changed with this sample
-    due: list[tuple[int, str]]  # lanes that want a new design, and the cause
+    due: Due
     alarmed: list[int]  # lanes with a new alarm
 
 
@@ -66,42 +59,26 @@ class Stabilizer:
         self.shadow = Shadow(vessel, delays_s) if shared.shadow else None
         self.trial = Trial(vessel, shared)
         self._trial_pending = shared.start_with_trial and not shared.shadow
-        signals, observed = (
-            np.zeros((lanes, len(COLUMN))),
-            np.zeros((lanes, disturbance.FREE_ROLL + 1)),
-        )
+        signals = np.zeros((lanes, len(COLUMN)))
+        observed = np.zeros((lanes, disturbance.FREE_ROLL + 1))
         self._now = Signals(*signals.T)  # its columns
-        self._seen = Seen(
-            Inputs(0, signals[:, MOTION], None, None, None),
-            *(signals, observed, ImuGuard(vessel, lanes), self.supervisor.engagement, delays_s),
-        )
+        no_input, imu = Inputs(0, signals[:, MOTION], None, None, None), ImuGuard(vessel, lanes)
+        self._seen = Seen(no_input, signals, observed, imu, self.supervisor.engagement, delays_s)
         self._review_every_s = vessel.roll_period_s / _REVIEWS_PER_ROLL_PERIOD
-        self._unreviewed_s, self._review_now = 0.0, True
+        self._unreviewed_s, self.review_now = 0.0, True
         self._blind = self._some_unusable = self._speed_known = False
-        self._schedule = DesignSchedule(vessel.service_speed_mps, lanes)
-        first = [controllers.design(self.request(i, s, "start")) for i, s in enumerate(settings)]
-        self._laws = Crossfade(first, shared.fade_periods * vessel.roll_period_s)
-
-    @property
-    def designs(self) -> list[Design]:
-        return self._laws.designs
-
-    def newest_design(self, lane: int) -> Design:
-        """The one in force, unless another is waiting to begin."""
-        return self._laws.newest(lane)
+        speed_mps, period_s = vessel.service_speed_mps, self._clock.period_s
+        first = [controllers.design(Request(vessel, s, speed_mps, period_s)) for s in settings]
+        self.laws = Crossfade(first, shared.fade_periods * vessel.roll_period_s)
+        self.designs, self._schedule = self.laws.designs, DesignSchedule(speed_mps, self.laws)
 
     def request(self, lane: int, settings: StabilizerSettings, cause: str) -> Request:
         """All that a synthesis needs, so that it can run on another thread."""
         speed_mps, stamp_ns = float(self.speed_mps[lane]), self._clock.stamp_ns or 0
         self._schedule.speeds_mps[lane] = speed_mps
-        rudder, fins = self.supervisor.usable[lane].tolist()
         period_s, sea = self._clock.period_s, self._seas.sea(lane)
-        return Request(
-            self._vessel, settings, speed_mps, period_s, cause, stamp_ns, (), sea, (rudder, fins)
-        )
-
-    def offer(self, lane: int, design: Design) -> None:
-        self._laws.offer(lane, design)
+        usable = tuple(self.supervisor.usable[lane].tolist())
+        return Request(self._vessel, settings, speed_mps, period_s, cause, stamp_ns, sea, usable)
 
     @property
     def status(self) -> Status:
@@ -127,32 +104,27 @@ class Stabilizer:
         if on:
             self.trial.outcome = ()
         self.supervisor.enable(on, self._seen)
-        self._review_now = True
-
-    def review_with_next_sample(self) -> None:
-        self._review_now = True
+        self.review_now = True
 
     def step(self, inputs: Inputs) -> Outputs:
         supervisor, seen = self.supervisor, self._seen
         step_s = self._clock.advance(inputs.stamp_ns, inputs.arrived_s)
-        self._review_now |= inputs.silent != seen.inputs.silent
+        self.review_now |= inputs.silent != seen.inputs.silent
         seen.inputs = inputs
         self._sense(step_s, inputs)
         for monitor in supervisor.monitors:
             monitor.before_law(step_s, seen)
         self._unreviewed_s += step_s
-        due: list[tuple[int, str]] = []
+        due: Due = []
         alarmed: list[int] = []
-        if self._review_now or self._unreviewed_s >= self._review_every_s:
+        if self.review_now or self._unreviewed_s >= self._review_every_s:
             alarmed = self._review(inputs)
-            due = self._schedule.due(
-                *(self.newest_design, self._seas.moved(), self.speed_mps),
-                *(self._clock.period_s, supervisor.usable),
-            )
-        if begun := self._laws.begin_waiting():
+            seas, period_s = self._seas.moved(), self._clock.period_s
+            due = self._schedule.due(seas, self.speed_mps, period_s, supervisor.usable)
+        if begun := self.laws.begin_waiting():
             seen.delays_s[begun] = [self.designs[i].request.settings.loop_delay_s for i in begun]
             self._reschedule()
-        command = self._laws.step(step_s, seen.signals)
+        command = self.laws.step(step_s, seen.signals)
         supervisor.shape(step_s, command)
         if self.trial.moving:
             command += self.trial.step(step_s, float(np.abs(self._now.roll).max()))
@@ -181,7 +153,7 @@ class Stabilizer:
         signals[:, CUTS] = 0.0 if commanded is None else commanded[:, REPORT.rudder_cut_rad :]
         now.fin_cut[:] += self.supervisor.fin_cuts_rad
         if imu.changed:
-            self._blind, self._review_now = bool(imu.verdicts.all()), True
+            self._blind, self.review_now = bool(imu.verdicts.all()), True
             interrupted |= len(signals) == 1  # lanes share the filters' restart
         if interrupted:
             self._start_afresh()
@@ -191,12 +163,12 @@ class Stabilizer:
         roll_rad = self._seen.observed[:, disturbance.FREE_ROLL] = self._now.roll
         self._heel.restart(roll_rad)
         heel = np.outer(roll_rad, PICK.roll + PICK.heel)
-        self._laws.settle(heel)
+        self.laws.settle(heel)
         self._observer.settle(heel)
         self.trial.stop("imu/data had a gap", at_once=True)
-        self._seas.skip_gap()
+        self._seas.spectrum.skip_gap()
         self.supervisor.start_afresh(self._seen)
-        self._review_now = True
+        self.review_now = True
 
     def _review(self, inputs: Inputs) -> list[int]:
         """What changes slowly is looked at a few times in a roll period."""
@@ -208,7 +180,7 @@ class Stabilizer:
         self._now.heel[:] = self._heel.update(elapsed_s, free_roll_rad, turned_rad)
         self._some_unusable = not self.supervisor.usable.all()
         self._speed_known = inputs.speed_mps is not None
-        self._review_now = not self._speed_known and not inputs.silent  # it is still to come
+        self.review_now = not self._speed_known and not inputs.silent  # it is still to come
         if inputs.speed_mps is not None:
             most_mps = MAX_SPEED_SHARE * self._vessel.service_speed_mps
             self.speed_mps = clamp(inputs.speed_mps, 0.0, most_mps)

@@ -13,16 +13,13 @@ from vessel_model import Vessel
 # Most of the fins' lie off the resonance, where waves are weak and large angles cause little roll.
 # Their order sets their phases, and keeps the peak rate low.
 _REPEAT_PERIODS = 20
-_TONES = (
-    np.array([2, 4, 6, 10, 14, 18, 22, 26]),
-    np.array([11, 47, 27, 7, 43, 9, 49, 51]),
-)
+_TONES = (np.array([2, 4, 6, 10, 14, 18, 22, 26]), np.array([11, 47, 27, 7, 43, 9, 49, 51]))
 _RUDDER_ALONE_TONES = np.array([2, 5, 9, 13, 16, 17, 18, 19, 20, 21, 22, 23, 24, 26, 30, 40])
 # Peaks, as shares of the (rudder, fin) limits. The rudder leaves room for steering.
 _RATE_SHARES, _ANGLE_SHARES = np.array([0.5, 0.85]), np.array([0.35, 0.5])
-_ROLL_SHARE = 0.2  # predicted standard deviation, of the angle at which it stops
-_MAX_YAW_RAD = math.radians(1.5)
-_DEFAULT_S, _DEFAULT_PERIODS = 600.0, 60
+_ROLL_SHARE = 0.2  # predicted standard deviation, of the stopping angle: the rest is for waves
+_MAX_YAW_RAD = math.radians(1.5)  # its standard deviation; about what waves cause
+_DEFAULT_S, _DEFAULT_PERIODS = 600.0, 60  # at least three repeats, which `ouc identify` compares
 
 
 class Trial:

@@ -3,9 +3,9 @@
 import math
 from collections.abc import Mapping
 
-_CHANNELS, _UNCHANGED = 18, 65535
-_CENTRE_US, _TRAVEL_US = 1500, 500
-_DO_SET_ACTUATOR, _FRAME_MISSION, _UNUSED = 187, 2, 2**31 - 1
+_CHANNELS, _UNCHANGED = 18, 65535  # as mavros_msgs/OverrideRCIn has them
+_CENTRE_US, _TRAVEL_US = 1500, 500  # the usual servo pulse
+_DO_SET_ACTUATOR, _FRAME_MISSION, _UNUSED = 187, 2, 2**31 - 1  # MAVLink's own numbers
 
 
 def rc_override(shares: Mapping[str, float]) -> list[int]:

@@ -6,14 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ouc_common.signals import Array
-from ouc_tools.bench.paper_cases import (
-    CASES,
-    CONTROLLERS,
-    paper_configuration,
-    paper_scenario,
-    paper_vessel,
-    wave_motion_std_deg,
-)
+from ouc_tools.bench import paper_cases
 from ouc_tools.offline.loop import Lane
 from ouc_tools.offline.sweep import sweep
 from ouc_tools.offline.track import Track
@@ -43,15 +36,18 @@ class Trial:
 def lanes_of(scales: Array, controllers: Sequence[str], seeds: Sequence[int]) -> list[Lane]:
     """By case, then by controller, then by seed."""
     return [
-        Lane(paper_scenario(case, scale, seed), paper_configuration(name).roll_stabilizer)
-        for case, scale in zip(CASES, scales, strict=True)
+        Lane(
+            paper_cases.paper_scenario(case, scale, seed),
+            paper_cases.paper_configuration(name).roll_stabilizer,
+        )
+        for case, scale in zip(paper_cases.CASES, scales, strict=True)
         for name in controllers
         for seed in seeds
     ]
 
 
 def run_trial(seeds: Sequence[int]) -> Trial:
-    return _run(_calibrated_scales(seeds), CONTROLLERS, seeds, "the six cases")
+    return _run(_calibrated_scales(seeds), paper_cases.CONTROLLERS, seeds, "the six cases")
 
 
 def _calibrated_scales(seeds: Sequence[int]) -> Array:
@@ -60,9 +56,13 @@ def _calibrated_scales(seeds: Sequence[int]) -> Array:
     It iterates, because the autopilot's rudder, mostly on its rate limit, rolls and yaws the
     ship too.
     """
-    vessel = paper_vessel()
-    wanted = np.array([[case.roll_std_deg[0], case.heading_std_deg[0]] for case in CASES])
-    scales = wanted / np.array([wave_motion_std_deg(vessel, case) for case in CASES])
+    vessel = paper_cases.paper_vessel()
+    wanted = np.array(
+        [[case.roll_std_deg[0], case.heading_std_deg[0]] for case in paper_cases.CASES]
+    )
+    scales = wanted / np.array(
+        [paper_cases.wave_motion_std_deg(vessel, case) for case in paper_cases.CASES]
+    )
     for number in range(1, _MAX_PASSES + 1):
         trial = _run(scales, ["none"], seeds, f"calibrating, pass {number}")
         found = np.hstack([trial.mean("roll_std_deg"), trial.mean("heading_std_deg")])
@@ -74,7 +74,9 @@ def _calibrated_scales(seeds: Sequence[int]) -> Array:
 
 def _run(scales: Array, controllers: Sequence[str], seeds: Sequence[int], label: str) -> Trial:
     lanes = lanes_of(scales, controllers, seeds)
-    runs = sweep(paper_vessel(), lanes, paper_configuration(), Track.figures, label)
-    shape = len(CASES), len(controllers), len(seeds)
+    runs = sweep(
+        paper_cases.paper_vessel(), lanes, paper_cases.paper_configuration(), Track.figures, label
+    )
+    shape = len(paper_cases.CASES), len(controllers), len(seeds)
     figures = {name: np.reshape([run[name] for run in runs], shape) for name in FIGURES}
     return Trial(seeds, scales, figures)

@@ -14,10 +14,11 @@ from ouc_common.signals import Array
 from ouc_roll_stabilizer import controllers
 from ouc_roll_stabilizer.blocks.sample_clock import NOMINAL_PERIOD_S
 from ouc_roll_stabilizer.controllers.law import Request
-from ouc_roll_stabilizer.controllers.sensitivity import MAX_SENSITIVITY, roll_sensitivity
+from ouc_roll_stabilizer.controllers.sensitivity import MAX_SENSITIVITY
 from ouc_roll_stabilizer.settings import StabilizerSettings
 from ouc_tools.bench.conditions import HELD_OUT, TUNING, Condition
 from ouc_tools.configuration import Configuration
+from ouc_tools.design.linear_loop import LinearLoop
 from ouc_tools.offline.loop import Lane
 from ouc_tools.offline.sweep import sweep
 from ouc_tools.offline.track import Track
@@ -113,9 +114,9 @@ def peak_sensitivity(
 ) -> float:
     peak = 0.0
     for ship, speed_mps, delay_s in checks:
-        law = controllers.design(Request(vessel, settings, speed_mps, NOMINAL_PERIOD_S)).law
-        left = roll_sensitivity(law, ship, speed_mps, NOMINAL_PERIOD_S, delay_s)[1]
-        peak = max(peak, float(np.abs(left).max()))
+        late = settings.updated({"loop_delay_s": delay_s})
+        design = controllers.design(Request(vessel, late, speed_mps, NOMINAL_PERIOD_S))
+        peak = max(peak, float(LinearLoop(design, ship).sensitivity()[1].max()))
     return peak
 
 

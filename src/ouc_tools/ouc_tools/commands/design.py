@@ -11,11 +11,11 @@ from ouc_roll_stabilizer.blocks.sample_clock import NOMINAL_PERIOD_S
 from ouc_roll_stabilizer.blocks.signals import Signals
 from ouc_roll_stabilizer.controllers import paper
 from ouc_roll_stabilizer.controllers.law import Design, Request
-from ouc_roll_stabilizer.controllers.sensitivity import roll_sensitivity
 from ouc_roll_stabilizer.synthesis import UniversalController
 from ouc_tools import report
 from ouc_tools.commands import shared
 from ouc_tools.commands.simulation_flags import configuration_from
+from ouc_tools.design.linear_loop import LinearLoop
 from ouc_tools.design.variations import far_from_resonance
 from ouc_tools.progress import warn
 from vessel_model import load_vessel
@@ -78,11 +78,9 @@ def _ideal_design(design: Design, controller: UniversalController) -> shared.Out
 def _sampled_design(design: Design) -> shared.Outcome:
     """Any other law, as it runs: from its signals to the (rudder, fin) command."""
     vessel = design.request.vessel
-    delay_s, waves = design.request.settings.loop_delay_s, design.request.frequencies_radps
-    grid, left = roll_sensitivity(design.law, vessel, design.speed_mps, NOMINAL_PERIOD_S, delay_s)
-    shown = waves or (vessel.roll_frequency_radps,)
-    roll_left = np.interp(shown, grid, np.abs(left)).tolist()
-    peak = float(np.abs(left).max())
+    grid, left = LinearLoop(design, vessel, steered=False).sensitivity()
+    shown = design.request.frequencies_radps or (vessel.roll_frequency_radps,)
+    roll_left, peak = np.interp(shown, grid, left).tolist(), float(left.max())
     title = (
         f"{design.controller} for {vessel.name} at {design.speed_mps:.3g} m/s, "
         f"{len(design.law.a)} states, peak sensitivity {peak:.2f}"

@@ -11,7 +11,7 @@ from ouc_common.errors import InputError, naming
 from ouc_tools import report
 from ouc_tools.commands.log_flags import add_log_arguments, log_from
 from ouc_tools.commands.output import refuse_overwrite, writable_path, write_text
-from ouc_tools.commands.shared import Outcome, bounded, text_table
+from ouc_tools.commands.shared import Outcome, add_number, text_table
 from ouc_tools.identify import findings, matrices, particulars
 from ouc_tools.identify.fit import Fit, identify
 from ouc_tools.identify.particulars import GUESS, SECTIONS
@@ -31,25 +31,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--out", type=writable_path, required=True, metavar="FILE", help="vessel file to write")
     add("--vessel", metavar="START", help="a vessel file or shipped name to refine")
-    add = parser.add_argument_group("the trial").add_argument
-    seconds = bounded(float, 0, 1e9)
-    add("--from", dest="from_s", type=seconds, default=0.0, metavar="S", help="its start in LOG")
-    add("--to", dest="to_s", type=seconds, default=math.inf, metavar="S", help="its end")
+    trial = parser.add_argument_group("the trial")
+    add_number(trial, "--from S", 0, 1e9, "its start in LOG", dest="from_s", default=0.0)
+    add_number(trial, "--to S", 0, 1e9, "its end", dest="to_s", default=math.inf)
+    add = trial.add_argument
     add("--forced-rudder", action="store_true", help="the rudder was forced, whatever it seems")
     add("--invert-fin", action="store_true", help="the log's positive fin rolls port down")
     add("--invert-rudder", action="store_true", help="its positive rudder turns to starboard")
-    add("--speed-mps", type=bounded(float, *_SPEEDS_MPS), metavar="U", help="in place of LOG's")
-    add = parser.add_argument_group("what a log does not hold").add_argument
+    add_number(trial, "--speed-mps U", *_SPEEDS_MPS, "in place of LOG's")
+    ship = parser.add_argument_group("what a log does not hold")
     for name, low, high in (("length", 1, 500), ("beam", 0.2, 100), ("draught", 0.05, 40)):
-        add(f"--{name}-m", type=bounded(float, low, high), metavar="M", help=f"the ship's {name}")
+        add_number(ship, f"--{name}-m M", low, high, f"the ship's {name}")
     for name in ACTUATORS:
-        add(
-            f"--{name}-limits",
-            type=bounded(float, 0.5, 500),
-            nargs=2,
-            metavar=("DEG", "DEGPS"),
-            help="largest angle and rate",
-        )
+        add_number(ship, f"--{name}-limits DEG DEGPS", 0.5, 500, "largest angle and rate", nargs=2)
 
 
 def execute(arguments: argparse.Namespace) -> Outcome:

@@ -5,7 +5,7 @@ import dataclasses
 from collections.abc import Collection
 from pathlib import Path
 
-from ouc_tools.commands.shared import bounded
+from ouc_tools.commands.shared import add_number
 from ouc_tools.logs.csv_headers import COLUMN_NAMES
 from ouc_tools.logs.formats import read_log
 from ouc_tools.logs.log import CHANNELS, Log
@@ -14,14 +14,9 @@ from ouc_tools.logs.options import ANGLE_UNITS, SPEED_UNITS, TIME_UNITS, Options
 
 def add_log_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("log", type=Path, metavar="LOG", help="a bag, a CSV file or NMEA 0183")
-    add = parser.add_argument_group("reading any log").add_argument
-    add(
-        "--rate",
-        dest="rate_hz",
-        type=bounded(float, 0.01, 10_000),
-        metavar="HZ",
-        help="of the roll samples, in place of the log's times",
-    )
+    group = parser.add_argument_group("reading any log")
+    add, text = group.add_argument, "of the roll samples, in place of the log's times"
+    add_number(group, "--rate HZ", 0.01, 10_000, text, dest="rate_hz")
     add("--invert-roll", action="store_true", help="the log's roll is positive with port down")
     add = parser.add_argument_group("reading a table").add_argument
     add(

@@ -19,12 +19,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--no-autopilot", action="store_true", help="beside a real ship: you bring your own")
     add("--one-process", action="store_true", help="the on-board nodes in one; one crash ends all")
     add("--black-box", type=Path, metavar="DIR", help="record without end, deleting the oldest")
-    add(
-        "--black-box-mb",
-        type=shared.bounded(float, *BLACK_BOX_MB),
-        metavar="MB",
-        help=f"size that the black box stays under (default: {DEFAULT_BLACK_BOX_MB:g})",
-    )
+    text = f"size that the black box stays under (default: {DEFAULT_BLACK_BOX_MB:g})"
+    shared.add_number(parser, "--black-box-mb MB", *BLACK_BOX_MB, text)
 
 
 def choices(
@@ -33,16 +29,8 @@ def choices(
     if arguments.black_box_mb and not arguments.black_box:
         raise InputError("--black-box-mb needs --black-box")
     own_autopilot = False if arguments.no_autopilot else None
-    options = Options(
-        Place(arguments.namespace),
-        arguments.one_process,
-        getattr(arguments, "record", None),
-        arguments.black_box,
-        arguments.black_box_mb or DEFAULT_BLACK_BOX_MB,
-    )
-    sections = read_sections(arguments.params) if arguments.params else []
-    return (
-        sections,
-        shared.chosen_parameters(arguments, own_autopilot=own_autopilot, **more),
-        options,
-    )
+    record, size_mb = vars(arguments).get("record"), arguments.black_box_mb or DEFAULT_BLACK_BOX_MB
+    place = Place(arguments.namespace)
+    options = Options(place, arguments.one_process, record, arguments.black_box, size_mb)
+    chosen = shared.chosen_parameters(arguments, own_autopilot=own_autopilot, **more)
+    return read_sections(arguments.params) if arguments.params else [], chosen, options

@@ -3,6 +3,7 @@
 import argparse
 import math
 from datetime import date
+from functools import partial
 from pathlib import Path
 
 from ouc_common.errors import InputError
@@ -15,14 +16,7 @@ from ouc_tools.commands import shared
 from ouc_tools.commands.simulation_flags import configuration_from
 from ouc_tools.operability.climate import Climate, group_records
 from ouc_tools.operability.findings import Findings
-from ouc_tools.operability.grid import (
-    DEFAULT_PERIODS,
-    MAX_PERIODS,
-    MIN_PERIODS,
-    Grid,
-    SeaState,
-    default_seas,
-)
+from ouc_tools.operability.grid import Grid, SeaState, default_seas
 from ouc_tools.operability.study import run_study
 from ouc_tools.progress import warn
 from vessel_model import Vessel, load_vessel
@@ -33,6 +27,7 @@ from vessel_sim.sea.response import SLOPE_FORCES, WaveAction
 from vessel_sim.sea.sea_file import read_wave_action
 from vessel_sim.validity import range_warnings
 
+DEFAULT_PERIODS, MIN_PERIODS, MAX_PERIODS = 100, 25, 2000
 MAX_CELLS = 10_000
 _DEFAULT_GROUPS, _MAX_GROUPS = 24, 200
 _BREAKING_STEEPNESS = 1 / 7
@@ -44,22 +39,12 @@ _BUOY_SPEED_SHARES, _BUOY_STEP_DEG = (0.5, 0.75, 1.0), 30
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     shared.add_configuration(parser)
-    add, bounded = parser.add_argument, shared.bounded
-    add(
-        "--criterion",
-        type=bounded(float, 0.01, 30),
-        default=4.0,
-        metavar="DEG",
-        help="most roll allowed, as a standard deviation (default: 4)",
-    )
-    add(
-        "--headings",
-        type=bounded(float, 0, 360),
-        nargs="+",
-        metavar="DEG",
-        help="where waves come from: 0 ahead, 90 starboard (default: 0 to 180)",
-    )
-    add("--speeds", type=bounded(float, 0, 100), nargs="+", metavar="MPS", help="in m/s")
+    add, number = parser.add_argument, partial(shared.add_number, parser)
+    text = "most roll allowed, as a standard deviation (default: 4)"
+    number("--criterion DEG", 0.01, 30, text, default=4.0)
+    text = "where waves come from: 0 ahead, 90 starboard (default: 0 to 180)"
+    number("--headings DEG", 0, 360, text, nargs="+")
+    number("--speeds MPS", 0, 100, "in m/s", nargs="+")
     seas = parser.add_mutually_exclusive_group()
     seas.add_argument(
         "--sea",
@@ -72,22 +57,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     seas.add_argument("--ndbc", type=Path, metavar="FILE", help="buoy spectra: data_spec or swden")
     add("--from", dest="first", type=_day, metavar="DATE", help="first day of --ndbc to use")
     add("--to", dest="last", type=_day, metavar="DATE", help="last day of --ndbc to use")
-    add(
-        "--groups",
-        type=bounded(int, 1, _MAX_GROUPS),
-        metavar="N",
-        help=f"seas that stand for the records of --ndbc (default: {_DEFAULT_GROUPS})",
-    )
+    text = f"seas that stand for the records of --ndbc (default: {_DEFAULT_GROUPS})"
+    number("--groups N", 1, _MAX_GROUPS, text, type=int)
     add("--table", type=Path, metavar="FILE", help="response table of wave forces or motions")
-    add(
-        "--spreading",
-        type=bounded(float, 0, 200),
-        default=4.0,
-        metavar="N",
-        help="n of cos^n; 0 is long-crested (default: 4)",
-    )
+    number("--spreading N", 0, 200, "n of cos^n; 0 is long-crested (default: 4)", default=4.0)
     add("--duration", type=float, metavar="S", help="of each run (default: 100 roll periods)")
-    add("--seed", type=bounded(int, 0, MAX_SEED), default=1, help="of the sea and the noise")
+    number("--seed", 0, MAX_SEED, "of the sea and the noise", type=int, default=1)
 
 
 def execute(arguments: argparse.Namespace) -> shared.Outcome:

@@ -23,6 +23,7 @@ from ouc_tools.replay.recording import TOPIC_FLAGS, Recording, load_recording
 from ouc_tools.replay.what_if import replay_open_loop
 from vessel_model import load_vessel
 
+_EXACT_DEG = 1e-6
 _OPEN_LOOP = "This is open loop: the recorded ship did not answer these commands."
 
 
@@ -49,11 +50,9 @@ def execute(arguments: argparse.Namespace) -> shared.Outcome:
         raise InputError("--fast and --external need --publish")
     recording = load_recording(arguments.bag, {t: getattr(arguments, t) for t in TOPIC_FLAGS})
     recorded, streams = recording.configuration(), recording.streams
-    flags = {
-        name: value for name in ("vessel", "controller") if (value := getattr(arguments, name))
-    }
+    flags = shared.chosen_parameters(arguments)
     configuration = load_configuration(arguments.params, flags, base=recorded)
-    vessel = load_vessel(configuration.roll_stabilizer.vessel)
+    configuration.roll_stabilizer.verify("vessel")
     ours = streams["stabilizer/command"].entries and streams["limiter/status"].entries
     # Naming the vessel file of a bag that lacks its copy changes nothing.
     same = configuration == recorded or not (
@@ -64,11 +63,11 @@ def execute(arguments: argparse.Namespace) -> shared.Outcome:
         if arguments.publish:
             result = _publish(arguments, recording, configuration, advance)
         elif exact:
-            result = ExactReplay(recording, vessel, configuration).run(advance)
+            result = ExactReplay(recording, configuration).run(advance)
         else:
-            result = replay_open_loop(recording, vessel, configuration, advance)
+            result = replay_open_loop(recording, configuration, advance)
     if arguments.csv:
-        rows = zip(result.stamps_ns, np.degrees(result.commands_rad).tolist(), strict=True)
+        rows = ((stamp_ns, np.degrees(command_rad)) for stamp_ns, command_rad in result.commands)
         lines = (f"{stamp_ns * 1e-9:.6f},{r:.6f},{f:.6f}\n" for stamp_ns, (r, f) in rows)
         write_text(arguments.csv, ["time_s,rudder_command_deg,fin_command_deg\n", *lines])
     return _outcome(result, recording, configuration, exact)
@@ -108,10 +107,10 @@ def _outcome(
     result: Replayed, recording: Recording, configuration: Configuration, exact: bool
 ) -> shared.Outcome:
     largest_deg = math.degrees(max(result.differences_rad)) if result.differences_rad else None
-    rudder_deg, fin_deg = np.degrees(np.std(result.commands_rad, axis=0)).tolist()
+    rudder_deg, fin_deg = np.degrees(np.std([each for _, each in result.commands], axis=0)).tolist()
     controller = configuration.roll_stabilizer.controller
     lines = [
-        f"Replayed {len(result.stamps_ns)} commands and {result.designs} designs ({controller})."
+        f"Replayed {len(result.commands)} commands and {result.designs} designs ({controller})."
     ]
     if largest_deg is None and result.skipped_s:
         lines.append("The bag is too short for its commands to be compared.")
@@ -119,7 +118,8 @@ def _outcome(
         lines.append("The bag holds no commands to compare with.")
     else:
         lines.append(f"The largest difference from the recorded commands is {largest_deg:.3g} deg.")
-    lines += result.corrections
+    corrections = result.corrections if (largest_deg or 0) > _EXACT_DEG else []
+    lines += corrections
     if result.skipped_s:
         lines.append(
             f"The bag begins in mid-voyage, so its first {result.skipped_s:.0f} s are not "
@@ -136,11 +136,11 @@ def _outcome(
         lines.append("The bag was cut short, and is read as far as it goes.")
     data = {
         "max_command_difference_deg": largest_deg,
-        "samples": len(result.stamps_ns),
+        "samples": len(result.commands),
         "designs": result.designs,
         "controller": controller,
         "open_loop": not exact,
-        "corrections": result.corrections,
+        "corrections": corrections,
         "rudder_std_deg": rudder_deg,
         "fin_std_deg": fin_deg,
     }

@@ -2,11 +2,9 @@
 
 import argparse
 from pathlib import Path
-from typing import cast
 
 from ouc_common.errors import InputError
 from ouc_roll_stabilizer.bringup import voyages
-from ouc_roll_stabilizer.settings import StabilizerSettings
 from ouc_tools import report
 from ouc_tools.commands import on_board, shared
 from ouc_tools.live.session import run_session
@@ -24,11 +22,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     shared.add_modes(parser)
     simulated = parser.add_argument_group("with the simulator")
     simulated.add_argument("--fast", action="store_true", help="lock-step, as fast as possible")
-    simulated.add_argument(
-        "--domain",
-        type=shared.bounded(int, 0, _MAX_DOMAIN),
-        help="DDS domain, still on loopback (default: a free one)",
-    )
+    text = "DDS domain, still on loopback (default: a free one)"
+    shared.add_number(simulated, "--domain", 0, _MAX_DOMAIN, text, type=int)
     external = parser.add_argument_group("beside a real ship or another simulator")
     external.add_argument(
         "--external", action="store_true", help="no simulator; follow your ROS environment"
@@ -64,7 +59,7 @@ def _run_external(arguments: argparse.Namespace) -> shared.Outcome:
     start = {"start_with_trial": False} if arguments.standby else {}
     graph = voyages.beside_ship(*on_board.choices(arguments, engage=arguments.engage, **start))
     warn(graph.parameters.warnings)
-    settings = cast(StabilizerSettings, graph.parameters.nodes["roll_stabilizer"])
+    settings = graph.parameters.nodes["roll_stabilizer"]
     title = f"On board {load_vessel(settings.vessel).name}"
     state = "engaged" if settings.engage else "in standby until roll_stabilizer/enable is called"
     state = "starting with a trial" if settings.start_with_trial else state

@@ -12,7 +12,7 @@ from ouc_roll_stabilizer.bringup.graph import Graph
 from ouc_tools import report
 from ouc_tools.commands import on_board, shared
 from ouc_tools.commands.simulation_flags import scenario_from
-from ouc_tools.configuration import configuration_of
+from ouc_tools.configuration import Configuration
 from ouc_tools.live.isolation import isolated_domain
 from ouc_tools.live.session import run_session
 from ouc_tools.live.view import LiveView
@@ -36,7 +36,7 @@ def run_simulated(arguments: argparse.Namespace) -> shared.Outcome:
 
 
 def _sail(graph: Graph, chosen_domain: int | None, history: Path) -> shared.Outcome:
-    configuration = configuration_of(graph.parameters.nodes)
+    configuration = Configuration(**graph.parameters.nodes)
     vessel = load_vessel(configuration.roll_stabilizer.vessel)
     scenario = scenario_from(configuration, vessel)
     # In lock-step, a ship that is slow to send is a busy computer, not a lost sensor.
@@ -55,10 +55,7 @@ def _sail(graph: Graph, chosen_domain: int | None, history: Path) -> shared.Outc
     violations = int(history.with_suffix(".violations").read_text() or 0)
     track = Track(vessel, 1 / scenario.sensors.rate_hz, records, designs, None, alarms, violations)
     sailed = dataclasses.replace(scenario, duration_s=float(track.times_s[-1]), faults=())
-    off = Lane(
-        sailed,
-        configuration.roll_stabilizer.updated({"controller": "none", "start_with_trial": False}),
-    )
+    off = Lane(sailed, configuration.roll_stabilizer).unstabilized()
     figures = track.figures()
     label = "the same sea, stabilizer off"
     (off_track,) = sweep(vessel, [off], configuration, lambda track: track, label)

@@ -40,9 +40,7 @@ WantedBy=multi-user.target"""
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     on_board.add_arguments(parser)
-    parser.add_argument(
-        "--shadow", action="store_true", default=None, help="command nothing, and predict the roll"
-    )
+    parser.add_argument("--shadow", action="store_true", default=None, help=shared.SHADOW_HELP)
     parser.add_argument("--user", help="whom it runs as (default: you)")
 
 
@@ -50,7 +48,7 @@ def execute(arguments: argparse.Namespace) -> shared.Outcome:
     """It is checked as the service will check it, so that a mistake shows now and not at boot."""
     graph = voyages.beside_ship(*on_board.choices(arguments))
     warn(graph.parameters.warnings)
-    if getattr(graph.parameters.nodes["roll_stabilizer"], "start_with_trial", False):
+    if graph.parameters.nodes["roll_stabilizer"].start_with_trial:
         where = graph.parameters.where("roll_stabilizer", "start_with_trial")
         warn([f"{where}: is ignored, since a service starts in standby"])
     user = arguments.user or pwd.getpwuid(os.getuid()).pw_name

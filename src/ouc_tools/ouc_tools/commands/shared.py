@@ -3,33 +3,41 @@
 import argparse
 import dataclasses
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ouc_common.errors import InputError
 from ouc_common.run_limits import MAX_DURATION_S, MAX_SEED
 from ouc_roll_stabilizer.bringup.place import nested
 from ouc_roll_stabilizer.controllers import CONTROLLERS
+from ouc_tools import report as pages
 from ouc_tools.offline.events import AlarmEvent
 
-if TYPE_CHECKING:
-    from ouc_tools.report.page import Report
+_PARAMETER_FLAGS = ("vessel", "controller", "scenario", "shadow", "start_with_trial", "seed")
+SHADOW_HELP = "command nothing, and predict the roll"
 
 
 @dataclasses.dataclass(frozen=True)
 class Outcome:
     summary: str
     data: dict[str, Any]
-    report: "Callable[[], Report] | None" = None  # called only for --report
+    report: "Callable[[], pages.page.Report] | None" = None  # called only for --report
 
 
-def bounded(kind: Callable[[str], float], low: float, high: float) -> Callable[[str], float]:
-    def number(text: str) -> float:
-        if not low <= (value := kind(text)) <= high:
-            raise argparse.ArgumentTypeError(f"{text} is outside {low:g} to {high:g}")
+def add_number(
+    parser: Any, usage: str, low: float, high: float, text: str | None = None, **more: Any
+) -> None:
+    """`usage` is the flag and its placeholders. `more` is for argparse, as is `type=int`."""
+    (flag, *names), kind = usage.split(), more.pop("type", float)
+
+    def number(word: str) -> float:
+        if not low <= (value := kind(word)) <= high:
+            raise argparse.ArgumentTypeError(f"{word} is outside {low:g} to {high:g}")
         return value
 
-    return number
+    metavar = tuple(names) if names[1:] else "".join(names) or None
+    parser.add_argument(flag, type=number, metavar=metavar, help=text, **more)
 
 
 def add_configuration(
@@ -51,16 +59,9 @@ def ros_namespace(text: str) -> str:
 
 def add_modes(parser: argparse.ArgumentParser) -> None:
     modes = parser.add_mutually_exclusive_group()
-    modes.add_argument(
-        "--trial",
-        dest="start_with_trial",
-        action="store_true",
-        default=None,
-        help="run a forced-roll trial instead of stabilizing",
-    )
-    modes.add_argument(
-        "--shadow", action="store_true", default=None, help="command nothing, and predict the roll"
-    )
+    add = partial(modes.add_argument, action="store_true", default=None)
+    add("--trial", dest="start_with_trial", help="run a forced-roll trial instead of stabilizing")
+    add("--shadow", help=SHADOW_HELP)
 
 
 def shadow_lines(figures: Mapping[str, float], shadow: bool) -> list[str]:
@@ -77,22 +78,15 @@ def shadow_lines(figures: Mapping[str, float], shadow: bool) -> list[str]:
 
 def add_scenario(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("scenario", nargs="?", help="scenario file or shipped name")
-    parser.add_argument(
-        "--duration", type=bounded(float, 1, MAX_DURATION_S), metavar="S", help="seconds to run"
-    )
-    parser.add_argument("--seed", type=bounded(int, 0, MAX_SEED), help="of the sea and the noise")
+    add_number(parser, "--duration S", 1, MAX_DURATION_S, "seconds to run")
+    add_number(parser, "--seed", 0, MAX_SEED, "of the sea and the noise", type=int)
 
 
 def chosen_parameters(arguments: argparse.Namespace, **more: Any) -> dict[str, Any]:
     """Only those whose flags were given."""
-    flags = {
-        name: getattr(arguments, name, None)
-        for name in ("vessel", "controller", "scenario", "shadow", "start_with_trial")
-    }
-    flags |= {
-        "duration_s": getattr(arguments, "duration", None),
-        "seed": getattr(arguments, "seed", None),
-    }
+    given = vars(arguments)
+    flags = {name: given.get(name) for name in _PARAMETER_FLAGS}
+    flags["duration_s"] = given.get("duration")
     return {name: value for name, value in (flags | more).items() if value is not None}
 
 

@@ -17,27 +17,16 @@ from ouc_tools.report.clean_log import clean_log
 from vessel_model import load_vessel
 
 MAX_SEEDS = 10_000
-_COLUMNS = (
-    "seed",
-    "roll_std_deg",
-    "heading_std_deg",
-    "fin_rate_rms_degps",
-    "resyntheses",
-    "alarms",
-)
+_FIGURES = ("roll_std_deg", "heading_std_deg", "fin_rate_rms_degps", "resyntheses", "alarms")
+_COLUMNS = ("seed", *_FIGURES)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     shared.add_scenario(parser)
     shared.add_configuration(parser)
     shared.add_modes(parser)
-    parser.add_argument(
-        "--seeds",
-        type=shared.bounded(int, 1, MAX_SEEDS),
-        default=1,
-        metavar="N",
-        help="number of runs, on consecutive seeds",
-    )
+    text = "number of runs, on consecutive seeds"
+    shared.add_number(parser, "--seeds N", 1, MAX_SEEDS, text, type=int, default=1)
     parser.add_argument(
         "--csv", type=writable_path, metavar="FILE", help="write the first seed's time history"
     )
@@ -60,11 +49,7 @@ def execute(arguments: argparse.Namespace) -> shared.Outcome:
     # Only the first seed's history is kept, and only when a file needs it.
     kept: list[Track] = []
     if arguments.csv or arguments.report:
-        off = (
-            [Lane(scenario, settings.updated({"controller": "none", "start_with_trial": False}))]
-            if arguments.report
-            else []
-        )
+        off = [lanes[0].unstabilized()] if arguments.report else []
         kept = sweep(vessel, [lanes[0], *off], configuration, lambda track: track)
     results = [_figures_and_alarms(track) for track in kept[:1]]
     if rest := lanes[len(results) :]:

@@ -10,6 +10,7 @@ import numpy as np
 from ouc_common.signals import ROLL, Array
 from ouc_roll_stabilizer.blocks.signals import ANGLES, COLUMN, MOTION
 from ouc_roll_stabilizer.controllers.law import Design
+from ouc_roll_stabilizer.controllers.observer import hull_model
 from ouc_roll_stabilizer.controllers.paper import PaperSettings, roll_problem
 from ouc_roll_stabilizer.controllers.sensitivity import frequency_grid
 from ouc_roll_stabilizer.synthesis.state_space import StateSpace, discretise, series
@@ -43,11 +44,12 @@ class LinearLoop:
 
     design: Design
     ship: Vessel
+    steered: bool = True  # if not, even a law that reads heading meets no autopilot
 
     @property
     def reads_heading(self) -> bool:
         law = self.design.law
-        return bool(law.b[:, COLUMN.heading_error].any() or law.d[:, COLUMN.heading_error].any())
+        return self.steered and bool(np.vstack([law.b, law.d])[:, COLUMN.heading_error].any())
 
     @property
     def _period_s(self) -> float:
@@ -61,9 +63,7 @@ class LinearLoop:
             problem = roll_problem(self.ship, speed_mps, self.design.request.own(PaperSettings))
             a, b, c = problem.a, problem.b, np.eye(4, 6)
         else:
-            a, b = self.ship.linear_model(speed_mps)
-            kept = WITHOUT_HEADING
-            a, b, c = a[np.ix_(kept, kept)], b[kept], np.eye(4, 5)[:, kept]
+            (a, b), c = hull_model(self.ship, speed_mps), np.eye(4, 5)[:, WITHOUT_HEADING]
         return _sampled(StateSpace(a, b, c, np.zeros((4, 2))), self._period_s)
 
     @cached_property
@@ -94,6 +94,11 @@ class LinearLoop:
         asked = controller[:, :, :1] + 1j * frequencies_radps[:, None, None] * controller[:, :, 1:2]
         angles = np.linalg.solve(np.eye(2) - controller @ hull, asked)
         return np.abs(1 + (hull @ angles)[:, ROLL, 0]), np.abs(angles[:, :, 0])
+
+    def sensitivity(self) -> tuple[Array, Array]:
+        """Frequencies up to Nyquist's, and the roll left at each."""
+        frequencies = frequency_grid(self.ship, self._period_s)
+        return frequencies, self.response(frequencies)[0]
 
     @cached_property
     def _open(self) -> StateSpace:

@@ -13,26 +13,20 @@ from std_msgs.msg import Float64
 
 from ouc_common.axes import imu_from_motion
 from ouc_common.errors import RunError
+from ouc_common.nodes import messages
 from ouc_common.nodes.base import publisher_count
-from ouc_common.nodes.messages import (
-    FROM_ANYONE,
-    RELIABLE,
-    joint_message,
-    message_class,
-    time_message,
-)
 from ouc_common.readers import nanoseconds, read_joints
 from ouc_roll_stabilizer.blocks.sample_clock import SampleClock
 from ouc_roll_stabilizer.topics import TOPICS
 from ouc_tools.nodes.monitor import Monitor
-from ouc_tools.replay.exact import Replayed, recorded_commands
+from ouc_tools.replay.exact import Replayed
 from ouc_tools.replay.recording import Entry, Recording
 
 _START_WITHIN_S, _ANSWER_WITHIN_S = 60.0, 1.0
 
 
 def _message(topic: str, entry: Entry) -> Any:
-    stamp = time_message(entry.stamp_ns)
+    stamp = messages.time_message(entry.stamp_ns)
     if topic == "heading_setpoint_deg":
         return Float64(data=float(entry.value))
     if topic == "odom":
@@ -43,7 +37,7 @@ def _message(topic: str, entry: Entry) -> Any:
         q, rate = message.orientation, message.angular_velocity
         (q.x, q.y, q.z, q.w), (rate.x, rate.y, rate.z) = imu_from_motion(entry.value)
     else:
-        return joint_message(stamp, np.atleast_1d(entry.value).tolist())
+        return messages.joint_message(stamp, np.atleast_1d(entry.value).tolist())
     message.header.stamp = stamp
     return message
 
@@ -52,13 +46,15 @@ class Player:
     def __init__(self, monitor: Monitor, recording: Recording, topics: Sequence[str]) -> None:
         node, self._monitor, self._recording = monitor.node, monitor, recording
         self._publishers = {
-            topic: node.create_publisher(message_class(TOPICS[topic]), topic, RELIABLE)
+            topic: node.create_publisher(
+                messages.message_class(TOPICS[topic]), topic, messages.RELIABLE
+            )
             for topic in topics
         }
-        self._clock = node.create_publisher(Clock, "/clock", RELIABLE)
+        self._clock = node.create_publisher(Clock, "/clock", messages.RELIABLE)
         self._answers: dict[int, tuple[float, float]] = {}
         self._commands = node.create_subscription(
-            JointState, "actuators/command", self._on_command, FROM_ANYONE
+            JointState, "actuators/command", self._on_command, messages.FROM_ANYONE
         )
 
     def _on_command(self, message: JointState) -> None:
@@ -83,8 +79,8 @@ class Player:
         self._listen(connected, _START_WITHIN_S)
         if not connected():
             raise RunError(f"the nodes did not connect within {_START_WITHIN_S:g} s")
-        streams, result, clock = self._recording.streams, Replayed(), SampleClock()
-        recorded, due_s = recorded_commands(self._recording), time.monotonic()
+        streams, result = self._recording.streams, Replayed(self._recording)
+        clock, due_s = SampleClock(), time.monotonic()
         played = [
             [(e.received_ns, topic, e) for e in streams[topic].entries]
             for topic in self._publishers
@@ -96,15 +92,13 @@ class Player:
             due_s += clock.advance(entry.stamp_ns, received_ns * 1e-9)
             self._listen(lambda: fast, due_s - time.monotonic())
             self._answers.clear()
-            self._clock.publish(Clock(clock=time_message(entry.stamp_ns)))
+            self._clock.publish(Clock(clock=messages.time_message(entry.stamp_ns)))
             self._publishers[topic].publish(_message(topic, entry))
             self._listen(lambda: clock.stamp_ns in self._answers, _ANSWER_WITHIN_S)
             if answer := self._answers.get(entry.stamp_ns):
-                result.add(
-                    entry.stamp_ns, np.array(answer), recorded.stamped(entry.stamp_ns, received_ns)
-                )
+                result.add(entry.stamp_ns, np.array(answer), received_ns)
             advance(1)
         result.designs = max(len(self._monitor.designs) - 1, 0)
-        if not result.stamps_ns:
+        if not result.commands:
             raise RunError("the nodes gave no command")
         return result

@@ -1,7 +1,7 @@
 """The closed loop without ROS: the nodes' own objects, stepped in the nodes' order."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,10 +23,13 @@ from vessel_sim.scenario import Scenario
 from vessel_sim.simulator import RECORD_SIZE, Simulator
 
 
-@dataclass(frozen=True)
-class Lane:
+class Lane(NamedTuple):
     scenario: Scenario
     settings: StabilizerSettings
+
+    def unstabilized(self) -> "Lane":
+        off = {"controller": "none", "start_with_trial": False}
+        return Lane(self.scenario, self.settings.updated(off))
 
 
 class ClosedLoop:
@@ -47,13 +50,12 @@ class ClosedLoop:
         self.simulator = Simulator(
             configuration.simulated_vessel(vessel), [lane.scenario for lane in lanes], self._keep
         )
-        self.autopilot = Autopilot(vessel, configuration.autopilot, count)
-        self.limiter = Limiter(vessel, configuration.actuator_limiter, count)
         self._records = np.empty((steps, count, RECORD_SIZE))
         self._requests = np.zeros((steps, count, 2), dtype=np.float32)
         self._designs: list[list[DesignEvent]] = [[] for _ in lanes]
         self._alarms: list[list[AlarmEvent]] = [[] for _ in lanes]
         self._note_designs(range(count))
+        self._wire(lanes, configuration)
 
     def run(self) -> list[Track]:
         while not self.simulator.finished:
@@ -74,6 +76,10 @@ class ClosedLoop:
             self.autopilot.reference.steer_to(simulator.setpoints_rad)
             self.stabilizer.reference.steer_to(simulator.setpoints_rad)
         simulator.step(self._command(simulator.stamp_ns, simulator.reading))
+
+    def _wire(self, lanes: Sequence[Lane], configuration: Configuration) -> None:
+        self.autopilot = Autopilot(self._vessel, configuration.autopilot, len(lanes))
+        self.limiter = Limiter(self._vessel, configuration.actuator_limiter, len(lanes))
 
     def _command(self, stamp_ns: int, reading: Array) -> Array:
         """From the sensors to the actuators."""

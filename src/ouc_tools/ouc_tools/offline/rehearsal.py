@@ -1,6 +1,6 @@
 """One ship with faults, without ROS: the nodes' own objects and watchdogs, on simulated time."""
 
-from collections.abc import Callable
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -14,10 +14,8 @@ from ouc_roll_stabilizer.stabilizer.inputs import StabilizerTopics
 from ouc_tools.configuration import Configuration
 from ouc_tools.offline.loop import ClosedLoop, Lane
 from ouc_tools.offline.track import Track
-from vessel_model import Vessel
 from vessel_sim.faults import FaultInjector, Sensed
 from vessel_sim.limit_watch import LimitWatch
-from vessel_sim.scenario import Scenario
 
 
 class Rehearsal(ClosedLoop):
@@ -25,26 +23,18 @@ class Rehearsal(ClosedLoop):
 
     autopilot: GuardedAutopilot
 
-    def __init__(
-        self,
-        vessel: Vessel,
-        scenario: Scenario,
-        configuration: Configuration,
-        on_progress: Callable[[float], object] = lambda simulated_s: None,
-    ) -> None:
-        lane = Lane(scenario, configuration.roll_stabilizer)
-        super().__init__(vessel, [lane], configuration, on_progress)
+    def run(self) -> list[Track]:
+        return [replace(each, counted_violations=self._watch.violations) for each in super().run()]
+
+    def _wire(self, lanes: Sequence[Lane], configuration: Configuration) -> None:
+        vessel, ((scenario, settings),) = self._vessel, lanes
         self._faults = FaultInjector(scenario.faults, scenario.seed, self.simulator.ships)
         self.autopilot = GuardedAutopilot(vessel, configuration.autopilot)
-        self._topics = StabilizerTopics(configuration.roll_stabilizer)
+        self._topics = StabilizerTopics(settings)
         self._guard = LastGuard(vessel, configuration.actuator_limiter, 0.0)
-        self.limiter = self._guard.limiter
         self._watch = LimitWatch(vessel, self.simulator.step_s)
         self._angles_rad = np.zeros((1, 2))
         self._statuses: dict[str, Status] = {}
-
-    def sail(self) -> Track:
-        return replace(self.run()[0], counted_violations=self._watch.violations)
 
     def _command(self, stamp_ns: int, reading: Array) -> Array:
         now_s = stamp_ns * 1e-9
@@ -70,7 +60,7 @@ class Rehearsal(ClosedLoop):
             self._steer(stamp_ns, motion, now_s)
         while paired := topics.pairing.pop(now_s):
             sample, uses = paired
-            outputs = self._stabilize(topics.inputs(sample.stamp_ns, sample.value, uses, now_s))
+            outputs = self._stabilize(topics.inputs(sample, uses))
             self._guard.stabilizer.add(sample.stamp_ns, tuple(outputs.command_rad[0]), now_s)
 
     def _steer(self, stamp_ns: int, motion: Motion, now_s: float) -> None:

@@ -41,7 +41,7 @@ class RetunedStabilizer(Stabilizer):
 
     def _redesign(self, lane: int, cause: str, **changes: object) -> None:
         """Here and now, since no sample waits. If it fails the old design stays."""
-        settings = self.newest_design(lane).request.settings
+        settings = self.laws.newest(lane).request.settings
         settings = settings.updated(changes) if changes else settings
         with suppress(InputError):
-            self.offer(lane, controllers.design(self.request(lane, settings, cause)))
+            self.laws.offer(lane, controllers.design(self.request(lane, settings, cause)))

@@ -1,6 +1,5 @@
 """Many runs: in batches of lanes, on every core, in bounded memory."""
 
-import dataclasses
 import gc
 import math
 import multiprocessing
@@ -77,10 +76,8 @@ def sweep(
 
     def run(batch: int, advance: Callable[[float], None]) -> list[T]:
         gc.collect()  # the last batch's loop refers to itself, and holds its whole history
-        if lanes[batch].scenario.faults:
-            own = dataclasses.replace(configuration, roll_stabilizer=lanes[batch].settings)
-            return [summarise(Rehearsal(vessel, lanes[batch].scenario, own, advance).sail())]
-        loop = ClosedLoop(vessel, lanes[batch::batches], configuration, advance)
+        kind = Rehearsal if lanes[batch].scenario.faults else ClosedLoop
+        loop = kind(vessel, lanes[batch::batches], configuration, advance)
         return [summarise(track) for track in loop.run()]
 
     results = in_parallel(run, batches, label, len(lanes) * lanes[0].scenario.duration_s)

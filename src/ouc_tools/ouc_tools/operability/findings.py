@@ -89,10 +89,7 @@ class Findings:
         grid, (off, on) = self.study.grid, self.time_within
         header = ["heading_deg", *(f"{speed:g} m/s" for speed in grid.speeds_mps)]
         return header, [
-            [
-                f"{heading:g}",
-                *(f"{a:.0%} to {b:.0%}" for a, b in zip(*pair, strict=True)),
-            ]
+            [f"{heading:g}", *(f"{a:.0%} to {b:.0%}" for a, b in zip(*pair, strict=True))]
             for heading, *pair in zip(grid.headings_deg, off.T, on.T, strict=True)
         ]
 

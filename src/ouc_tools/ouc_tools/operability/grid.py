@@ -13,7 +13,6 @@ from vessel_sim.sea.response import WaveAction
 from vessel_sim.sea.spectra import Spectrum, jonswap
 
 SETTLE_PERIODS = 15  # left out of every figure: the stabilizer is still learning the sea
-DEFAULT_PERIODS, MIN_PERIODS, MAX_PERIODS = 100, 25, 2000
 _SAMPLES_PER_PERIOD = 275
 _RATE_RANGE_HZ = (10, 50)
 _HEIGHTS_M, _FOR_LENGTH_M, _LENGTH_POWER = (0.6, 1.2, 2.0, 3.0), 50.0, 0.75

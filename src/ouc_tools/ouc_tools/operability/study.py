@@ -53,9 +53,9 @@ class Study:
 def run_study(grid: Grid, configuration: Configuration, criterion_deg: float) -> Study:
     configuration = configuration.updated({"shadow": False, "start_with_trial": False})
     on = configuration.roll_stabilizer
-    off = on.updated({"controller": "none"})
+    lanes = [Lane(each, on) for each in grid.scenarios()]
     # Under one progress bar; `sweep` deals lanes out in turn, so batches cost alike.
-    lanes = [Lane(each, settings) for settings in (off, on) for each in grid.scenarios()]
+    lanes = [lane.unstabilized() for lane in lanes] + lanes
     runs = sweep(grid.vessel, lanes, configuration, _run, "operability")
     without, with_it = np.reshape([figures for figures, _ in runs], (2, *grid.shape, -1))
     cells = zip(np.ndindex(*grid.shape), runs[len(runs) // 2 :], strict=True)

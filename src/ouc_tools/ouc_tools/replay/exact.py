@@ -3,8 +3,6 @@
 import math
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 
@@ -15,7 +13,7 @@ from ouc_common.signals import HEADING, Array, wrap
 from ouc_roll_stabilizer import controllers
 from ouc_roll_stabilizer.blocks import readers
 from ouc_roll_stabilizer.blocks.alarms import ACTIVE, STANDBY
-from ouc_roll_stabilizer.blocks.pairing import USED, Use
+from ouc_roll_stabilizer.blocks.pairing import USED, Sample, Use
 from ouc_roll_stabilizer.limiter.last_guard import IMU, limit
 from ouc_roll_stabilizer.limiter.limiter import Limiter
 from ouc_roll_stabilizer.stabilizer.inputs import StabilizerTopics
@@ -23,7 +21,7 @@ from ouc_roll_stabilizer.stabilizer.redesign.record import recorded_request
 from ouc_roll_stabilizer.stabilizer.stabilizer import Stabilizer
 from ouc_tools.configuration import Configuration
 from ouc_tools.replay.recording import Entry, Recording, Stream
-from vessel_model import Vessel
+from vessel_model import load_vessel
 
 # A bag that begins in mid-voyage lacks the filters' states, which are forgotten in this time.
 _CATCH_UP_PERIODS = 25
@@ -33,47 +31,40 @@ _DELAY_CORRECTION = (
 )
 
 
-@dataclass
 class Replayed:
-    stamps_ns: list[int] = field(default_factory=list)
-    commands_rad: list[Array] = field(default_factory=list)
-    differences_rad: list[float] = field(default_factory=list)
-    designs: int = 0
-    skipped_s: float = 0.0
-    corrections: list[str] = field(default_factory=list)  # since the bag was recorded
+    """The commands of a replay of any kind, and how far each is from the recorded one."""
 
-    def add(self, stamp_ns: int, command_rad: Array, recorded_rad: Any) -> None:
-        self.stamps_ns.append(stamp_ns)
-        self.commands_rad.append(command_rad.copy())
-        if recorded_rad is not None:
-            self.differences_rad.append(
-                float(np.abs(np.nan_to_num(command_rad - recorded_rad)).max())
-            )
+    def __init__(self, recording: Recording) -> None:
+        shadow = recording.streams["shadow/command"]
+        self._recorded = shadow if shadow.entries else recording.streams["actuators/command"]
+        self.commands: list[tuple[int, Array]] = []  # with their stamps
+        self.differences_rad: list[float] = []
+        self.designs, self.skipped_s, self.compared_from_ns = 0, 0.0, -math.inf
+        self.corrections: list[str] = []  # made since the bag was recorded
 
-
-def recorded_commands(recording: Recording) -> Stream:
-    real, shadow = (recording.streams[f"{name}/command"] for name in ("actuators", "shadow"))
-    return shadow if shadow.entries else real
+    def add(self, stamp_ns: int, command_rad: Array, near_ns: int) -> None:
+        self.commands.append((stamp_ns, command_rad.copy()))
+        recorded_rad = self._recorded.stamped(stamp_ns, near_ns)
+        if recorded_rad is not None and stamp_ns >= self.compared_from_ns:
+            self.differences_rad.append(np.abs(np.nan_to_num(command_rad - recorded_rad)).max())
 
 
 class ExactReplay:
     """The autopilot's commands are an input, since they may be anyone's."""
 
-    def __init__(self, recording: Recording, vessel: Vessel, configuration: Configuration) -> None:
+    def __init__(self, recording: Recording, configuration: Configuration) -> None:
         compile_kernels()
-        self._streams, self._vessel, self._configuration = recording.streams, vessel, configuration
-        self._commands, self._result = recorded_commands(recording), Replayed()
-        self._mid_voyage = recording.mid_voyage
-        self._reports = Stream("limiter/status")
-        for received_ns, stamp_ns, status in self._streams["limiter/status"].entries:
-            self._reports.add(Entry(received_ns, stamp_ns, readers.read_report(status)))
+        self._streams, self._configuration = recording.streams, configuration
+        self._vessel = load_vessel(configuration.roll_stabilizer.vessel)
+        self._result, self._mid_voyage = Replayed(recording), recording.mid_voyage
 
     def run(self, advance: Callable[[float], None]) -> Replayed:
         first = self._streams["stabilizer/command"].entries[0]
         if self._mid_voyage or first.value.engagement or first.value.design_sequence:
             self._configuration = self._configuration.updated({"start_with_trial": False})
             self._result.skipped_s = _CATCH_UP_PERIODS * self._vessel.roll_period_s
-        self._limit(self._stabilize(advance), first.stamp_ns + self._result.skipped_s * 1e9)
+            self._result.compared_from_ns = first.stamp_ns + self._result.skipped_s * 1e9
+        self._limit(self._stabilize(advance))
         return self._result
 
     def _stabilize(self, advance: Callable[[float], None]) -> Stream:
@@ -82,7 +73,9 @@ class ExactReplay:
         starts = [each for each in designs.entries if each.value.cause == "start"]
         starts_ns = [each.received_ns for each in starts[1:]]
         settings = self._configuration.roll_stabilizer
-        sources = streams | {"limiter/status": self._reports}
+        sources = streams | {"limiter/status": (reports := Stream("limiter/status"))}
+        for received_ns, stamp_ns, status in streams["limiter/status"].entries:
+            reports.add(Entry(received_ns, stamp_ns, readers.read_report(status)))
         # The node asks for these at a review, so they tell a late starter the reviews' phase.
         own = [e.value for e in designs.entries if e.value.cause in ("sea", "speed")]
         reviews_ns = {nanoseconds(each.requested_at) for each in own if self._result.skipped_s}
@@ -110,29 +103,28 @@ class ExactReplay:
             if command.design_sequence != sequence:
                 sequence = command.design_sequence
                 self._apply_design(stabilizer, sequence, received_ns)
-            if stamp_ns in reviews_ns:
-                stabilizer.review_with_next_sample()
+            stabilizer.review_now |= stamp_ns in reviews_ns
             uses = [sources[use.topic].as_used(use, received_ns) for use in command.inputs[:4]]
-            outputs = stabilizer.step(topics.inputs(stamp_ns, motion, uses, received_ns * 1e-9))
+            sample = Sample(stamp_ns, motion, received_ns * 1e-9)
+            outputs = stabilizer.step(topics.inputs(sample, uses))
             requests.add(Entry(received_ns, stamp_ns, tuple(outputs.command_rad[0].tolist())))
         return requests
 
     def _apply_design(self, stabilizer: Stabilizer, sequence: int, near_ns: int) -> None:
-        found = [
-            e for e in self._streams["stabilizer/design"].entries if e.value.sequence == sequence
-        ]
+        designs = self._streams["stabilizer/design"].entries
+        found = [each for each in designs if each.value.sequence == sequence]
         if not found:
             return
         message = min(found, key=lambda entry: abs(entry.received_ns - near_ns)).value
         request = recorded_request(self._vessel, self._configuration.roll_stabilizer, message)
-        stabilizer.offer(0, controllers.design(request))
+        stabilizer.laws.offer(0, controllers.design(request))
         delay_s = stabilizer.designs[0].request.settings.loop_delay_s
         # Bags have had `status` for as long as every block has followed the delay.
         if request.settings.loop_delay_s != delay_s and not self._streams["status"].entries:
             self._result.corrections = [_DELAY_CORRECTION]
         self._result.designs += 1
 
-    def _limit(self, requests: Stream, compare_from_ns: float) -> None:
+    def _limit(self, requests: Stream) -> None:
         settings, last_ns = self._configuration.actuator_limiter, None
         limiter, steering = Limiter(self._vessel, settings), self._streams["autopilot/command"]
         for received_ns, stamp_ns, status in self._streams["limiter/status"].entries:
@@ -145,6 +137,4 @@ class ExactReplay:
                 uses.append(requests.as_used(stabilizer, received_ns))
                 limit(limiter, settings, status.step_s, uses)
             last_ns = stamp_ns
-            compared = not self._result.skipped_s or stamp_ns >= compare_from_ns
-            recorded = self._commands.stamped(stamp_ns, received_ns) if compared else None
-            self._result.add(stamp_ns, limiter.command_rad[0], recorded)
+            self._result.add(stamp_ns, limiter.command_rad[0], received_ns)

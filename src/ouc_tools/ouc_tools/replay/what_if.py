@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ouc_roll_stabilizer.blocks.pairing import ABSENT, USED, Use
+from ouc_roll_stabilizer.blocks.pairing import ABSENT, USED, Sample, Use
 from ouc_roll_stabilizer.blocks.sample_clock import SampleClock
 from ouc_roll_stabilizer.blocks.signals import Report
 from ouc_roll_stabilizer.limiter.last_guard import IMU, limit
@@ -12,19 +12,17 @@ from ouc_roll_stabilizer.limiter.limiter import Limiter
 from ouc_roll_stabilizer.stabilizer.inputs import StabilizerTopics
 from ouc_tools.configuration import Configuration
 from ouc_tools.offline.retuner import RetunedStabilizer
-from ouc_tools.replay.exact import Replayed, recorded_commands
+from ouc_tools.replay.exact import Replayed
 from ouc_tools.replay.recording import Recording
-from vessel_model import Vessel
+from vessel_model import load_vessel
 
 
 def replay_open_loop(
-    recording: Recording,
-    vessel: Vessel,
-    configuration: Configuration,
-    advance: Callable[[float], None],
+    recording: Recording, configuration: Configuration, advance: Callable[[float], None]
 ) -> Replayed:
     """Engaged throughout. The monitors of servos and response are off: nothing follows us."""
-    streams, result, recorded = recording.streams, Replayed(), recorded_commands(recording)
+    vessel = load_vessel(configuration.roll_stabilizer.vessel)
+    streams, result = recording.streams, Replayed(recording)
     settings = configuration.roll_stabilizer.updated(
         {"engage": True, "disengage_if_worse": False, "start_with_trial": False}
     )
@@ -43,9 +41,8 @@ def replay_open_loop(
             else streams[topic].newest(received_ns, settings.input_timeout_s)
             for topic in ("odom", "actuators/state", "autopilot/command")
         )
-        if (
-            wanted_deg := streams["heading_setpoint_deg"].newest(received_ns, 1e9).value
-        ) != setpoint_deg:
+        wanted_deg = streams["heading_setpoint_deg"].newest(received_ns, 1e9).value
+        if wanted_deg != setpoint_deg:
             setpoint_deg = wanted_deg
             stabilizer.reference.steer_to(np.radians([np.nan_to_num(setpoint_deg)]))
         # The observers must be told what moved this ship: the recorded angles, not our commands.
@@ -54,12 +51,12 @@ def replay_open_loop(
         report = report._replace(rudder_rad=rudder_rad, fin_rad=fin_rad)
         own = Use("limiter/status", USED, stamp_ns, np.array([report]))
         uses = [speed, Use("actuators/state", ABSENT), own, steering]
-        inputs = topics.inputs(stamp_ns, motion, uses, received_ns * 1e-9)
+        inputs = topics.inputs(Sample(stamp_ns, motion, received_ns * 1e-9), uses)
         inputs.measured_rad = np.array([[rudder_rad, fin_rad]])
         outputs = stabilizer.step(inputs)
         request = Use("stabilizer/command", USED, stamp_ns, tuple(outputs.command_rad[0].tolist()))
         step_s = clock.advance(stamp_ns, received_ns * 1e-9)
         limit(limiter, configuration.actuator_limiter, step_s, [Use(IMU, USED), steering, request])
-        result.add(stamp_ns, limiter.command_rad[0], recorded.stamped(stamp_ns, received_ns))
+        result.add(stamp_ns, limiter.command_rad[0], received_ns)
         result.designs += len(outputs.begun)
     return result

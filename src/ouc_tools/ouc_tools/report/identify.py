@@ -9,7 +9,7 @@ from ouc_tools.identify.fit import Fit
 from ouc_tools.identify.forcing import moving
 from ouc_tools.identify.roll import BAND
 from ouc_tools.report.page import Report, Section
-from ouc_tools.report.plots import BLUE, GREY, ORANGE, legend_above, panels, plot_angle
+from ouc_tools.report.plots import BLUE, GREY, ORANGE, legend_above, over_time, panels, plot_angle
 
 _POOLED_BINS, _LEAST_POWER_SHARE = 5, 0.15
 
@@ -66,9 +66,7 @@ def _held_out(fit: Fit) -> Figure:
         plot_angle(each, times_s, roll_rad, color=GREY, label="measured, with waves")
         plot_angle(each, times_s, fit.check.predicted_rad[own], color=BLUE, label="predicted")
         each.set_ylabel("roll, deg")
-    axes[-1].set_xlabel("time, s")
-    legend_above(figure, axes[0])
-    return figure
+    return over_time(figure, axes, "time, s")
 
 
 def _trial(fit: Fit) -> Figure:

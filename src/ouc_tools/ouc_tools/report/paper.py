@@ -7,20 +7,14 @@ from ouc_common.signals import FIN, ROLL, RUDDER, Array
 from ouc_roll_stabilizer.blocks.sample_clock import NOMINAL_PERIOD_S
 from ouc_roll_stabilizer.controllers import paper
 from ouc_roll_stabilizer.controllers.law import Request
-from ouc_tools.bench import paper_tables
-from ouc_tools.bench.paper_cases import (
-    CASES,
-    CONTROLLERS,
-    DURATION_S,
-    OUC,
-    paper_configuration,
-    paper_vessel,
-)
+from ouc_tools.bench import paper_cases, paper_tables
+from ouc_tools.bench.paper_cases import CASES, CONTROLLERS, DURATION_S, OUC
 from ouc_tools.bench.paper_tables import LABELS
 from ouc_tools.bench.paper_trial import Trial, lanes_of
 from ouc_tools.offline.loop import ClosedLoop
 from ouc_tools.offline.track import Track
 from ouc_tools.progress import progress_bar
+from ouc_tools.report import plots
 from ouc_tools.report.page import Report, Section
 from ouc_tools.report.plots import BLUE, GREEN, GREY, ORANGE, legend_above, panels, plot_angle
 from vessel_sim.plant import FIN_ANGLE, RUDDER_ANGLE
@@ -70,7 +64,9 @@ def _first_seed(trial: Trial) -> tuple[list[dict[str, Track]], Array]:
     steering_rad = []
     with_ouc = np.arange(CONTROLLERS.index(OUC), len(lanes), len(CONTROLLERS))
     with progress_bar("time histories", len(lanes) * DURATION_S) as advance:
-        loop = ClosedLoop(paper_vessel(), lanes, paper_configuration(), advance)
+        loop = ClosedLoop(
+            paper_cases.paper_vessel(), lanes, paper_cases.paper_configuration(), advance
+        )
         while not loop.simulator.finished:
             loop.step()
             steering_rad.append(loop.limiter.steering_rad[with_ouc])
@@ -122,9 +118,7 @@ def _gain_control(track: Track, steering_rad: Array) -> Figure:
         plot_angle(each, times_s, before[shown], color=ORANGE, linewidth=2.2, label="before")
         plot_angle(each, times_s, after[shown], color=BLUE, label="after")
         each.set_ylabel(f"{name} command (deg)")
-    axes[-1].set_xlabel("time (s)")
-    legend_above(figure, axes[0])
-    return figure
+    return plots.over_time(figure, axes)
 
 
 def _zoom(tracks: dict[str, Track]) -> Figure:
@@ -152,9 +146,7 @@ def _whole_runs(tracks: list[dict[str, Track]]) -> Figure:
         for name, track in by_controller.items():
             plot_angle(each, track.times_s, track.records[:, ROLL], linewidth=0.7, **_style(name))
         each.set_ylabel(f"case {case.number}\nroll (deg)")
-    axes[-1].set_xlabel("time (s)")
-    legend_above(figure, axes[0])
-    return figure
+    return plots.over_time(figure, axes)
 
 
 def _style(controller: str) -> dict[str, object]:
@@ -165,15 +157,11 @@ def _style(controller: str) -> dict[str, object]:
 def _bode() -> Figure:
     figure, axes = panels(1, 3, height_in=3.0)
     frequencies = np.geomspace(0.02, 50, 600)
-    settings = paper_configuration().roll_stabilizer
+    vessel, settings = paper_cases.paper_vessel(), paper_cases.paper_configuration().roll_stabilizer
+    speed_mps = vessel.service_speed_mps
     for tau, colour in _TAUS.items():
-        request = Request(
-            paper_vessel(),
-            settings.updated({"tau": tau}),
-            paper_vessel().service_speed_mps,
-            NOMINAL_PERIOD_S,
-            frequencies_radps=settings.wave_frequencies,
-        )
+        shaped, waves = settings.updated({"tau": tau}), settings.wave_frequencies
+        request = Request(vessel, shaped, speed_mps, NOMINAL_PERIOD_S, frequencies_radps=waves)
         controller = paper.universal_controller(request)
         commands = controller.q.response(frequencies)[:, :, 0]
         roll = 1 + np.sum(controller.model.response(frequencies)[:, 0] * commands, axis=1)

@@ -41,3 +41,10 @@ def plot_angle(axes: Axes, times_s: Array, angles_rad: Array, **style: Any) -> N
         extremes = [each.reduceat(angles_rad, starts) for each in (np.minimum, np.maximum)]
         times_s, angles_rad = np.repeat(times_s[starts], 2), np.column_stack(extremes).ravel()
     axes.plot(times_s, np.degrees(angles_rad), **{"linewidth": 1.0, **style})
+
+
+def over_time(figure: Figure, axes: list[Axes], label: str = "time (s)") -> Figure:
+    """Finishes panels that share a time axis and a legend."""
+    axes[-1].set_xlabel(label)
+    legend_above(figure, axes[0])
+    return figure

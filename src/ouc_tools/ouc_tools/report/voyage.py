@@ -12,7 +12,7 @@ from ouc_common.signals import ROLL, Array
 from ouc_tools.offline.events import DesignEvent
 from ouc_tools.offline.track import Track
 from ouc_tools.report.page import Report, Section, Table
-from ouc_tools.report.plots import BLUE, GREY, ORANGE, legend_above, panels, plot_angle
+from ouc_tools.report.plots import BLUE, GREY, ORANGE, legend_above, over_time, panels, plot_angle
 from vessel_sim.plant import FIN_ANGLE, RUDDER_ANGLE
 from vessel_sim.scenario import Scenario
 
@@ -104,9 +104,7 @@ def _actuators(track: Track) -> Figure:
         for sign, label in ((1, "limit"), (-1, None)):
             each.axhline(sign * math.degrees(limit_rad), color=ORANGE, ls="--", lw=1, label=label)
         each.set_ylabel(f"{name} (deg)")
-    axes[-1].set_xlabel("time (s)")
-    legend_above(figure, axes[0])
-    return figure
+    return over_time(figure, axes)
 
 
 def _spectrum(tracks: dict[str, Track]) -> Figure:

@@ -9,42 +9,30 @@ from ouc_common.errors import InputError
 from ouc_common.settings import setting
 from ouc_common.signals import Array, clamp, smoothstep
 from ouc_roll_stabilizer.blocks.signals import PICK
+from ouc_roll_stabilizer.controllers import law
 from ouc_roll_stabilizer.controllers.adaptive import optimiser, structure
 from ouc_roll_stabilizer.controllers.adaptive.check import is_robust, peak_sensitivity
-from ouc_roll_stabilizer.controllers.adaptive.loop_model import (
-    LoopModel,
-    Responses,
-    loop_model,
-)
-from ouc_roll_stabilizer.controllers.law import (
-    FULL_LIFT_SHARE,
-    NO_LIFT_SHARE,
-    SEA_GRID,
-    Design,
-    Request,
-    live,
-)
+from ouc_roll_stabilizer.controllers.adaptive.loop_model import LoopModel, Responses, loop_model
 from ouc_roll_stabilizer.controllers.sensitivity import MAX_SENSITIVITY
-from ouc_roll_stabilizer.settings import StabilizerSettings
+from ouc_roll_stabilizer.settings import StabilizerSettings, live
 from ouc_roll_stabilizer.synthesis.state_space import StateSpace
 
 PARTS = ("spectrum", "noise", "interpolation", "recovery", "anti_windup", "scheduling")
-_SPEED_STEP = 0.04  # designs are made on a grid of speeds this far apart, in logs
-_CALM_RAD = math.radians(0.1)
+_SPEED_STEP = 0.04  # in logs: 8% of lift, well within the uncertainty, and models are reused
+_CALM_RAD = math.radians(0.1)  # roll that nobody feels is not worth wear
+_PRIOR_NOISE_RADPS = math.radians(0.1)  # a cheap gyro, until ours has been measured
+_RETREATS = 7  # by the last, the prices have risen about a hundredfold
+# The rest were tuned on the seaway bench.
 # Standard deviations at full comfort, as shares of the limits: (rudder, fin).
-_RATE_SHARES = np.array([0.7, 0.72])
-_ANGLE_SHARES = np.array([0.2, 0.55])
+_RATE_SHARES, _ANGLE_SHARES = np.array([0.7, 0.72]), np.array([0.2, 0.55])
 # Yaw that it may cause: two actuators can cancel each other's, and one cannot.
 _HEADING_RAD, _HEADING_ALONE_RAD = math.radians(0.28), math.radians(0.8)
 # Roll that spending a whole budget must at least be worth, as a share of the authority.
 _WORTH = np.array([0.002, 0.01, 0.001, 0.003, 0.001])
 _OVERDRIVE, _OVERWHELMED = 0.45, 0.2  # the latter is a share of the roll
-_EFFORT_PER_PRICE = 16.0
-_EFFORT_RANGE = (0.5, 256.0)
+_EFFORT_PER_PRICE, _EFFORT_RANGE = 16.0, (0.5, 256.0)  # of the recovery regulator
 _BROAD_SHARE = 0.008  # of the variance, assumed to lie anywhere near the resonance
 _SLOWEST_WAVE = 0.07  # times the roll frequency; slower motion is heel
-_PRIOR_NOISE_RADPS = math.radians(0.1)
-_RETREATS = 7
 
 
 @dataclass(frozen=True)
@@ -54,11 +42,13 @@ class AdaptiveSettings(StabilizerSettings):
     without: str = setting("", "A part to leave out, for benchmarks.", choices=("", *PARTS))
 
 
-def design(request: Request) -> Design:
+def design(request: law.Request) -> law.Design:
     vessel, settings = request.vessel, request.own(AdaptiveSettings)
     share = request.speed_mps / vessel.service_speed_mps
-    lift = float(smoothstep((share - NO_LIFT_SHARE) / (FULL_LIFT_SHARE - NO_LIFT_SHARE)))
-    steps = round(math.log(max(share, NO_LIFT_SHARE)) / _SPEED_STEP)
+    lift = float(
+        smoothstep((share - law.NO_LIFT_SHARE) / (law.FULL_LIFT_SHARE - law.NO_LIFT_SHARE))
+    )
+    steps = round(math.log(max(share, law.NO_LIFT_SHARE)) / _SPEED_STEP)
     speed_mps = vessel.service_speed_mps * math.exp(steps * _SPEED_STEP)
     if "scheduling" in settings.without:
         speed_mps = vessel.service_speed_mps
@@ -103,17 +93,17 @@ def design(request: Request) -> Design:
 
 
 def _as_design(
-    request: Request, model: LoopModel, outputs: Array, figures: dict[str, float]
-) -> Design:
+    request: law.Request, model: LoopModel, outputs: Array, figures: dict[str, float]
+) -> law.Design:
     system = model.generator
     b = system.b
     if "anti_windup" in request.own(AdaptiveSettings).without:
         b = b * (1 - PICK.rudder_cut - PICK.fin_cut)
     chosen = StateSpace(system.a, b, outputs @ system.c, outputs @ system.d)
-    return Design(request, chosen, model.speed_mps, request.frequencies_radps, True, figures)
+    return law.Design(request, chosen, model.speed_mps, request.frequencies_radps, True, figures)
 
 
-def _spectra(model: LoopModel, request: Request) -> tuple[Array, Array, float]:
+def _spectra(model: LoopModel, request: law.Request) -> tuple[Array, Array, float]:
     """Variances of waves and of noise on the gyro, and the roll with the stabilizer off."""
     frequencies, without = model.grid.frequencies_radps, request.own(AdaptiveSettings).without
     widths, ratio = model.widths_radps, frequencies / model.vessel.roll_frequency_radps
@@ -121,7 +111,7 @@ def _spectra(model: LoopModel, request: Request) -> tuple[Array, Array, float]:
     noise_radps = sea.noise_radps if sea else _PRIOR_NOISE_RADPS
     noise = noise_radps**2 * model.period_s / math.pi * widths
     if sea:
-        density = np.interp(np.log(ratio), np.log(SEA_GRID), sea.density, left=0, right=0)
+        density = np.interp(np.log(ratio), np.log(law.SEA_GRID), sea.density, left=0, right=0)
         waves = np.maximum(density * widths / np.abs(model.grid.from_gyro[:, 2]) ** 2 - noise, 0)
         waves[ratio < _SLOWEST_WAVE] = 0.0
     else:
@@ -135,7 +125,7 @@ def _spectra(model: LoopModel, request: Request) -> tuple[Array, Array, float]:
 
 
 def _task(
-    model: LoopModel, request: Request, waves: Array, noise: Array, lift: float
+    model: LoopModel, request: law.Request, waves: Array, noise: Array, lift: float
 ) -> optimiser.Task:
     vessel, settings, grid = model.vessel, request.own(AdaptiveSettings), model.grid
     heading_rad = _HEADING_RAD if model.used.all() else _HEADING_ALONE_RAD
@@ -166,7 +156,7 @@ def _effort(task: optimiser.Task) -> float:
     return 2.0 ** round(math.log2(np.clip(wanted, *_EFFORT_RANGE)))
 
 
-def _tones(model: LoopModel, request: Request) -> Responses | None:
+def _tones(model: LoopModel, request: law.Request) -> Responses | None:
     if not request.frequencies_radps or "interpolation" in request.own(AdaptiveSettings).without:
         return None
     return model.tones(request.frequencies_radps)

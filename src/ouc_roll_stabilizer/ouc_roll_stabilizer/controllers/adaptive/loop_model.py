@@ -6,19 +6,14 @@ import numpy as np
 
 from ouc_common.signals import Array
 from ouc_roll_stabilizer.blocks.signals import PICK
+from ouc_roll_stabilizer.controllers import sensitivity
 from ouc_roll_stabilizer.controllers.adaptive import structure
 from ouc_roll_stabilizer.controllers.observer import hull_model
-from ouc_roll_stabilizer.controllers.sensitivity import (
-    frequency_grid,
-    hull_response,
-    sampled_response,
-    servo_response,
-)
 from ouc_roll_stabilizer.synthesis.state_space import StateSpace
 from vessel_model import Vessel
 from vessel_model.vessel import Uncertainty
 
-_GRID_POINTS = 110
+_GRID_POINTS = 110  # sets a synthesis's time; the check refuses what falls between them
 _READ = np.array([PICK.roll_rate, PICK.rudder, PICK.fin, PICK.roll]).T
 
 
@@ -28,8 +23,8 @@ class Responses:
     def __init__(self, model: "LoopModel", frequencies_radps: Array) -> None:
         vessel, period_s = model.vessel, model.period_s
         self.frequencies_radps = frequencies_radps
-        self.servo = servo_response(vessel, frequencies_radps, period_s)
-        hull = hull_response(vessel, model.speed_mps, frequencies_radps, period_s)
+        self.servo = sensitivity.servo_response(vessel, frequencies_radps, period_s)
+        hull = sensitivity.hull_response(vessel, model.speed_mps, frequencies_radps, period_s)
         # Per unit of the (rudder, fin) command.
         self.roll, roll_rate, self.heading = np.moveaxis(hull * self.servo[:, None], 1, 0)
         self.delay = np.exp(-1j * frequencies_radps * model.delay_s)
@@ -39,7 +34,7 @@ class Responses:
         # The generator's outputs per unit of gyro, and per unit of command through the servos.
         whole = model.generator
         read = StateSpace(whole.a, whole.b @ _READ, whole.c, whole.d @ _READ)
-        generated = sampled_response(read, frequencies_radps, period_s)
+        generated = sensitivity.sampled_response(read, frequencies_radps, period_s)
         self.from_gyro = generated[:, :, 0] + generated[:, :, 3] / (1j * frequencies_radps[:, None])
         self.from_command = generated[:, :, 1:3] * self.servo[:, None]
 
@@ -59,7 +54,9 @@ class LoopModel:
         self.generator = structure.generator(
             vessel, speed_mps, period_s, delay_s, self.used, effort
         )
-        grid = self.grid = Responses(self, frequency_grid(vessel, period_s, _GRID_POINTS))
+        grid = self.grid = Responses(
+            self, sensitivity.frequency_grid(vessel, period_s, _GRID_POINTS)
+        )
         self.authority_rad = float(structure.authority_rad(vessel, speed_mps) @ self.used)
         self.widths_radps = np.gradient(grid.frequencies_radps)
         self.broad_sea = self._broad_sea()
@@ -99,7 +96,9 @@ class LoopModel:
     def _uncertain_hull(self, gm_factor: float) -> tuple[Array, Array]:
         """Gyro per command, and the hull's characteristic polynomial over a stable one."""
         vessel, frequencies = self.vessel.changed(gm=gm_factor), self.grid.frequencies_radps
-        roll_rate = hull_response(vessel, self.speed_mps, frequencies, self.period_s)[:, 1]
+        roll_rate = sensitivity.hull_response(vessel, self.speed_mps, frequencies, self.period_s)[
+            :, 1
+        ]
         poles = np.linalg.eigvals(hull_model(vessel, self.speed_mps)[0])
         s = 1j * frequencies[:, None]
         polynomial = np.prod((s - poles) / (s + np.abs(poles)), axis=1)

@@ -12,15 +12,15 @@ from vessel_model.vessel import Uncertainty
 
 # What is budgeted, in the order of every array of budgets, prices and uses.
 USES = ("rudder_rate", "fin_rate", "rudder", "fin", "heading")
-_SENSITIVITY_GOAL = 1.88
-_MISMATCH_GOAL = 0.75
-_DISC_CENTRE, _DISC_RADIUS = 2.0, 1.8
-_MISMATCH_FROM = 1.8  # times the roll frequency
-_ROUNDS = 14
-_CANCELLED = (0.05, 0.999)  # share of a tone
-_WITHIN = 0.05
-_DAMPING, _MAX_STEP = 0.1, 1.2
-_PEAK_STEP, _PEAK_STEPS = 0.3, 6.0
+_SENSITIVITY_GOAL = 1.88  # with _WITHIN over it, still under MAX_SENSITIVITY
+_MISMATCH_GOAL = 0.75  # the loop through model errors is stable under 1; a quarter is spare
+_DISC_CENTRE, _DISC_RADIUS = 2.0, 1.8  # a disc in the right half-plane that holds 1
+_MISMATCH_FROM = 1.8  # times the roll frequency; below, the error is mostly GM's
+_ROUNDS = 14  # bounds the time of a synthesis; the check judges what comes of it
+_CANCELLED = (0.05, 0.999)  # share of a tone; at 0 or 1 its weight would be zero or infinite
+_WITHIN = 0.05  # finer than the spectrum is known
+_DAMPING, _MAX_STEP = 0.1, 1.2  # of the prices' steps; tuned on the seaway bench to converge
+_PEAK_STEP, _PEAK_STEPS = 0.3, 6.0  # of the penalties' steps, likewise
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,9 +12,8 @@ from ouc_roll_stabilizer.controllers.observer import HULL_STATES, hull_model, in
 from ouc_roll_stabilizer.synthesis.state_space import StateSpace
 from vessel_model import Vessel
 
-BASIS_POLES = np.array(
-    [0.04, 0.15, 0.4, 0.8, 1.2, 1.8, 2.8, 4.5, 8.0, 14.0, 22.0]
-)  # times roll frequency
+# All were tuned on the seaway bench. The poles are times the roll frequency.
+BASIS_POLES = np.array([0.04, 0.15, 0.4, 0.8, 1.2, 1.8, 2.8, 4.5, 8.0, 14.0, 22.0])
 _TRACKING = 1.5  # how fast z yields to the limiter, times the roll frequency
 _ANGLE_COST = 0.2  # beside the rate's, at the roll frequency
 

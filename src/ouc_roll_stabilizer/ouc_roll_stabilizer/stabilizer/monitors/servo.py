@@ -20,14 +20,9 @@ _AVERAGE_PERIODS = 0.4  # most of one swing, so that a stuck servo shows across 
 
 @Kernel
 def _compare(
-    states: Array,
-    lags_s: Array,
-    commanded: Array,
-    signals: Array,
-    step_s: float,
-    extra_lag_s: float,
-    average_s: float,
+    states: Array, commanded: Array, signals: Array, step_s: float, times_s: Array
 ) -> None:
+    lags_s, (extra_lag_s, average_s) = times_s[:2], times_s[2:]
     take, smooth = -math.expm1(-step_s / average_s), -math.expm1(-step_s / extra_lag_s)
     for j in range(2):
         approach = -math.expm1(-step_s / lags_s[j])
@@ -44,9 +39,9 @@ def _compare(
 class ServoMonitor(Monitor):
     def __init__(self, vessel: Vessel, settings: StabilizerSettings, lanes: int) -> None:
         super().__init__(vessel, settings, lanes)
-        self._lags_s = np.maximum(vessel.time_constants_s, 1e-9)
-        self._extra_lag_s = min(_EXTRA_LAG_PERIODS * vessel.roll_period_s, _MAX_EXTRA_LAG_S)
-        self._average_s = _AVERAGE_PERIODS * vessel.roll_period_s
+        lags_s, period_s = np.maximum(vessel.time_constants_s, 1e-9), vessel.roll_period_s
+        extra_lag_s = min(_EXTRA_LAG_PERIODS * period_s, _MAX_EXTRA_LAG_S)
+        self._times_s = np.array([*lags_s, extra_lag_s, _AVERAGE_PERIODS * period_s])
         self._states = np.zeros((lanes, 2, 3))
         self._silent: set[str] = set()
 
@@ -59,10 +54,7 @@ class ServoMonitor(Monitor):
             self._silent = inputs.silent
             self.restart(seen)
         else:
-            _compare.run(
-                *(self._states, self._lags_s, inputs.commanded_rad, seen.signals),
-                *(step_s, self._extra_lag_s, self._average_s),
-            )
+            _compare.run(self._states, inputs.commanded_rad, seen.signals, step_s, self._times_s)
 
     def review(self, elapsed_s: float, seen: Seen, verdict: Verdict) -> None:
         verdict.dropped |= self._states[:, :, 2] > _SLACK_RAD

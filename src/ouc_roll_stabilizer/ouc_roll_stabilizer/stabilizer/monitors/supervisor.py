@@ -6,15 +6,7 @@ import numpy as np
 
 from ouc_common.kernels import Kernel
 from ouc_common.signals import FIN, RUDDER, Array
-from ouc_roll_stabilizer.blocks.alarms import (
-    ACTIVE,
-    ERROR,
-    FAULT,
-    STANDBY,
-    Alarm,
-    Status,
-    status_of,
-)
+from ouc_roll_stabilizer.blocks.alarms import FAULT, STANDBY, WARN, Alarm, Status, status_of
 from ouc_roll_stabilizer.settings import StabilizerSettings
 from ouc_roll_stabilizer.stabilizer.monitors import MONITORS
 from ouc_roll_stabilizer.stabilizer.monitors.monitor import Seen, Verdict
@@ -28,22 +20,16 @@ _PROBED = 0.7  # of the opening, by when half of the travel is open
 _PROBE_FREQUENCY, _PROBE_RATE_SHARE = 6.0, 0.35
 _MAX_PROBE_RAD = math.radians(2)  # so that a slow ship's fins do not swing visibly
 _IN_USE_RAD = math.radians(0.5)  # fins that rest in calm water have proved nothing yet
-_SHARE, _USED_S, _DOUBTS = range(3)
+_SHARE, _USED_S, _DOUBTS, _FIN_CUT = range(4)
 
 
 @Kernel
 def _shape(
-    command: Array,
-    states: Array,
-    wanted: Array,
-    usable: Array,
-    cuts: Array,
-    step_s: float,
-    constants: Array,
+    command: Array, states: Array, wanted: Array, usable: Array, step_s: float, constants: Array
 ) -> None:
     fade_s, period_s, travel_rad, probe_rad, probe_radps = constants
     for lane in range(len(command)):
-        share, used_s, doubts = states[lane]
+        share, used_s, doubts, _ = states[lane]
         share = min(max(share + (step_s if wanted[lane] else -step_s) / fade_s, 0.0), 1.0)
         gain = share * share * (3 - 2 * share)
         command[lane, RUDDER] *= gain * usable[lane, RUDDER]
@@ -55,13 +41,13 @@ def _shape(
         opened = used_s / (_OPENING_PERIODS * period_s) if probe_rad else 1.0
         most = (_FIRST_OPENING + opened * opened) * travel_rad if opened < 1 else math.inf
         command[lane, FIN] = min(max(asked, -most), most)
-        cuts[lane] = command[lane, FIN] - asked
+        cut = command[lane, FIN] - asked
         if opened < _PROBED:
             # A delay of one whole cycle would pass for none, so each doubt brings another tone.
             tone_radps = probe_radps * (1.0, 1.4, 0.75)[int(doubts) % 3]
             window = min(4 * math.sin(math.pi * opened / _PROBED), 1.0) * usable[lane, FIN]
             command[lane, FIN] += window * probe_rad * math.sin(tone_radps * used_s)
-        states[lane] = share, used_s, doubts
+        states[lane] = share, used_s, doubts, cut
 
 
 class Supervisor:
@@ -71,10 +57,9 @@ class Supervisor:
         self.enabled = np.full(lanes, settings.engage or settings.shadow)
         self.usable = np.ones((lanes, 2), dtype=bool)
         self.statuses = [Status(STANDBY, (Alarm.AWAITING_SAMPLE(),))] * lanes
-        self.fin_cuts_rad = np.zeros(lanes)
         self._wanted = np.zeros(lanes, dtype=bool)
-        self._states = np.zeros((lanes, _DOUBTS + 1))
-        self.engagement = self._states[:, _SHARE]
+        self._states = np.zeros((lanes, _FIN_CUT + 1))
+        self.engagement, self.fin_cuts_rad = self._states[:, _SHARE], self._states[:, _FIN_CUT]
         period_s, probe_radps = vessel.roll_period_s, _PROBE_FREQUENCY * vessel.roll_frequency_radps
         probe_rad = _PROBE_RATE_SHARE * vessel.fins.max_rate_radps / probe_radps
         probe_rad = min(probe_rad, _MAX_PROBE_RAD) * settings.disengage_if_worse
@@ -95,10 +80,7 @@ class Supervisor:
             monitor.restart(seen)
 
     def shape(self, step_s: float, command: Array) -> None:
-        _shape.run(
-            *(command, self._states, self._wanted, self.usable, self.fin_cuts_rad),
-            *(step_s, self._constants),
-        )
+        _shape.run(command, self._states, self._wanted, self.usable, step_s, self._constants)
 
     def review(self, elapsed_s: float, seen: Seen) -> list[int]:
         """Gives the lanes that have a new alarm."""
@@ -115,7 +97,7 @@ class Supervisor:
             self._states[lane], self._wanted[lane] = 0.0, False
             self.enabled[lane] &= lane not in verdict.latched
         for lane, status in enumerate(self.statuses):
-            if self._wanted[lane] and status == (ACTIVE, ()) and lane not in verdict.alarms:
+            if self._wanted[lane] and not status.raised and lane not in verdict.alarms:
                 continue
             self.statuses[lane] = self._status(lane, seen)
             if self.statuses[lane].level and self.statuses[lane] != status:
@@ -125,7 +107,7 @@ class Supervisor:
     def _status(self, lane: int, seen: Seen) -> Status:
         """What has stopped it hides what follows from that."""
         halt, latch = self.verdict.halted.get(lane), self.verdict.latched.get(lane)
-        if halt and halt.level < ERROR:
+        if halt and halt.level <= WARN:
             return Status(STANDBY, (halt,))
         if latch:
             return Status(FAULT, (latch, Alarm.LATCHED()))

@@ -10,10 +10,10 @@ from ouc_common.kernels import Kernel
 from ouc_common.signals import Array
 from vessel_model import Vessel
 
-_LEARNING_PERIODS = 8.0
+_LEARNING_PERIODS = 8.0  # by then under 1% of a resonant swing leaks into the mean
 _LAG_PERIODS = 0.4  # of each of two lags; what is faster is roll, to be damped
 _TURN_RADIUS_LENGTHS = 12.0  # a wider turn hardly heels the ship
-_RIGHTING_PERIODS = 4.0  # for which the heel is followed after a turn
+_RIGHTING_PERIODS = 4.0  # the heel is followed this long after a turn, while the ship rights
 
 
 @Kernel

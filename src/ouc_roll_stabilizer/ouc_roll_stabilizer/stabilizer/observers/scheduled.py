@@ -9,18 +9,12 @@ from ouc_roll_stabilizer.blocks.lane_filter import LaneFilter
 from ouc_roll_stabilizer.synthesis import StateSpace
 from vessel_model import Vessel
 
+Model = Callable[[Vessel, float, float], StateSpace]  # of the speed and the delay
 _STEP_SHARE = 0.02  # of the service speed, where that is 4% of the lift
 
 
 class ScheduledFilter(LaneFilter):
-    def __init__(
-        self,
-        model: Callable[[Vessel, float, float], StateSpace],
-        vessel: Vessel,
-        delays_s: Array,
-        *,
-        on_grid: bool,
-    ) -> None:
+    def __init__(self, model: Model, vessel: Vessel, delays_s: Array, *, on_grid: bool) -> None:
         """`on_grid` rounds the speeds, so that lanes can share a cached model."""
         outputs, inputs = model(vessel, vessel.service_speed_mps, delays_s[0]).d.shape
         super().__init__(len(delays_s), inputs, outputs)

@@ -33,10 +33,6 @@ def recorded_request(vessel: Vessel, settings: StabilizerSettings, message: Any)
     if recorded := context.get("sea"):
         grid = np.geomspace(recorded["grid"][0], recorded["grid"][1], len(recorded["density"]))
         sea = Sea(np.interp(SEA_GRID, grid, recorded["density"]), recorded["noise_radps"])
-    rudder, fins = context["actuators"]
-    return Request(
-        *(vessel, settings.updated(json.loads(message.parameters_json)), context["speed_mps"]),
-        *(message.sample_period_s, message.cause, nanoseconds(message.requested_at)),
-        sea=sea,
-        usable=(rudder, fins),
-    )
+    settings = settings.updated(json.loads(message.parameters_json))
+    asked = message.sample_period_s, message.cause, nanoseconds(message.requested_at)
+    return Request(vessel, settings, context["speed_mps"], *asked, sea, tuple(context["actuators"]))

@@ -1,15 +1,15 @@
 """Decides when the stabilizer needs a new design, other than for new frequencies."""
 
 import math
-from collections.abc import Callable
 
 import numpy as np
 
 from ouc_common.signals import Array
 from ouc_roll_stabilizer.blocks.sample_clock import NOMINAL_PERIOD_S
 from ouc_roll_stabilizer.controllers import CONTROLLERS
-from ouc_roll_stabilizer.controllers.law import Design
+from ouc_roll_stabilizer.stabilizer.redesign.crossfade import Crossfade
 
+Due = list[tuple[int, str]]  # lanes that want a new design, and the cause
 _NEW_PERIOD = 0.2  # change of the sample period, in logs; more than jitter makes of its mean
 _NEW_SPEED_SHARE = 0.025  # of the service speed, where that is 5% of the lift
 
@@ -17,22 +17,17 @@ _NEW_SPEED_SHARE = 0.025  # of the service speed, where that is 5% of the lift
 class DesignSchedule:
     """Remembers what each lane's last design was asked for."""
 
-    def __init__(self, service_speed_mps: float, lanes: int) -> None:
+    def __init__(self, service_speed_mps: float, laws: Crossfade) -> None:
+        self._laws, lanes = laws, len(laws.designs)
         self.speeds_mps = np.full(lanes, service_speed_mps)
         self._tolerance_mps = _NEW_SPEED_SHARE * service_speed_mps
         self._usable = np.ones((lanes, 2), dtype=bool)
         self._period_s = NOMINAL_PERIOD_S
 
-    def due(
-        self,
-        newest: Callable[[int], Design],
-        new_seas: list[int],
-        speeds_mps: Array,
-        period_s: float,
-        usable: Array,
-    ) -> list[tuple[int, str]]:
+    def due(self, seas: list[int], speeds_mps: Array, period_s: float, usable: Array) -> Due:
         """Lanes and causes, each once. Of several causes, the last below is given."""
-        due = {lane: "sea" for lane in new_seas if CONTROLLERS[newest(lane).controller].follows_sea}
+        newest = self._laws.newest
+        due = {lane: "sea" for lane in seas if CONTROLLERS[newest(lane).controller].follows_sea}
         moved = np.abs(speeds_mps - self.speeds_mps) > self._tolerance_mps
         for lane in moved.nonzero()[0].tolist():
             self.speeds_mps[lane] = speeds_mps[lane]

@@ -14,13 +14,8 @@ _MAX_SEEDS = 1000
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--seeds",
-        type=shared.bounded(int, 1, _MAX_SEEDS),
-        default=4,
-        metavar="N",
-        help="realisations of each sea (default: %(default)s)",
-    )
+    text = "realisations of each sea (default: %(default)s)"
+    shared.add_number(parser, "--seeds N", 1, _MAX_SEEDS, text, type=int, default=4)
 
 
 def execute(arguments: argparse.Namespace) -> shared.Outcome:

@@ -24,18 +24,13 @@ _MEANS = ("heading_deg", "fin_degps", "rudder_degps")
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--half", choices=_HALVES, default="held-out", help="which conditions")
-    parser.add_argument("--seeds", type=shared.bounded(int, 2, 100), default=3, metavar="N")
-    parser.add_argument(
-        "--duration", type=shared.bounded(float, SETTLE_S + 10, 7200), default=600.0, metavar="S"
-    )
+    shared.add_number(parser, "--seeds N", 2, 100, type=int, default=3)
+    shared.add_number(parser, "--duration S", SETTLE_S + 10, 7200, default=600.0)
     parser.add_argument(
         "--controllers", nargs="+", choices=_NAMES, default=_NAMES, help="beside none and pid"
     )
-    parser.add_argument(
-        "--parts",
-        action="store_true",
-        help=f"also switch off {OURS}'s parts, and time its settling",
-    )
+    text = f"also switch off {OURS}'s parts, and time its settling"
+    parser.add_argument("--parts", action="store_true", help=text)
     parser.add_argument("--table", type=Path, metavar="FILE", help="tabulated wave forces")
 
 

@@ -9,7 +9,7 @@ from ouc_tools.commands import shared
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("peer", choices=("pid", "lqg", "per-sea"), help="what to tune")
-    parser.add_argument("--generations", type=shared.bounded(int, 1, 1000), default=20, metavar="N")
+    shared.add_number(parser, "--generations N", 1, 1000, type=int, default=20)
 
 
 def execute(arguments: argparse.Namespace) -> shared.Outcome:

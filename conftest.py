@@ -56,3 +56,30 @@ def ouc():
         return json.loads(done.stdout)
 
     return run
+
+
+@pytest.fixture(scope="session")
+def roll_sensitivity():
+    """Worked out frequency by frequency, apart from the product's state-space loop."""
+    import numpy as np  # only now, once its threads are set
+
+    from ouc_roll_stabilizer.controllers.sensitivity import (
+        frequency_grid,
+        hull_response,
+        sampled_response,
+        servo_response,
+    )
+
+    def respond(system, vessel, speed_mps, period_s, delay_s):
+        """Frequencies, and the roll left per unit of wave roll, with the autopilot's loop open."""
+        frequencies = frequency_grid(vessel, period_s)
+        law = sampled_response(system, frequencies, period_s)
+        hull = hull_response(vessel, speed_mps, frequencies, period_s)
+        servo = servo_response(vessel, frequencies, period_s)[:, :, None]
+        from_imu = law[:, :, :2] * np.exp(-1j * frequencies * delay_s)[:, None, None]
+        loop = np.eye(2) - servo * (from_imu @ hull[:, :2] + law[:, :, 4:6])
+        wave = np.stack([np.ones_like(frequencies), 1j * frequencies], axis=1)[:, :, None]
+        angles = np.linalg.solve(loop, servo * (from_imu @ wave))
+        return frequencies, 1 + (hull[:, :1] @ angles)[:, 0, 0]
+
+    return respond

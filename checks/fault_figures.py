@@ -19,7 +19,7 @@ from vessel_model import Vessel, load_vessel
 from vessel_sim.scenario_file import load_scenario
 
 NAVAL = load_vessel("naval")
-DISENGAGED = "enable again"
+DISENGAGED = "latched"
 AT_S = 60.0
 TURN = [{"at_s": AT_S, "over_s": 1, "heading_deg": 40}]
 SHIPS = ({}, *({"gm_factor": gm, "fin_lift_factor": 2 - gm} for gm in (0.75, 1.25)))
@@ -45,8 +45,8 @@ def sail(*faults: dict[str, Any], vessel: Vessel = NAVAL, **keys: Any) -> Track:
     return Rehearsal(vessel, [Lane(voyage, chosen.roll_stabilizer)], chosen).run()[0]
 
 
-def alarm_s(track: Track, words: str) -> float:
-    return next((time_s for time_s, text in track.alarms if words in text), math.inf)
+def alarm_s(track: Track, code: str) -> float:
+    return next((alarm.time_s for alarm in track.alarms if code in alarm.codes), math.inf)
 
 
 def caught(track: Track, from_s: float) -> tuple[float, float]:
@@ -58,22 +58,21 @@ def caught(track: Track, from_s: float) -> tuple[float, float]:
 
 
 def sensors_and_servos() -> None:
-    for kind, words, size in (
-        ("imu_frozen", "frozen", {}),
-        ("rate_reversed", "disagrees", {}),
-        ("rate_swapped", "disagrees", {}),
-        ("rate_in_degrees", "disagrees", {}),
-        ("rate_in_degrees", "degrees", {}),
-        ("speed_silent", "odom is silent", {}),
-        ("speed_reads", "too low", {}),
-        ("fin_stuck", "does not follow", {}),
-        ("fin_slow", "does not follow", {"rate_share": 0.15}),
-        ("rudder_stuck", "does not follow", {}),
-        ("rudder_slow", "does not follow", {"rate_share": 0.15}),
+    for kind, code, size in (
+        ("imu_frozen", "imu_frozen", {}),
+        ("rate_reversed", "imu_contradictory", {}),
+        ("rate_swapped", "imu_contradictory", {}),
+        ("rate_in_degrees", "imu_contradictory", {}),
+        ("speed_silent", "speed_unknown", {}),
+        ("speed_reads", "speed_too_low", {}),
+        ("fin_stuck", "dropped", {}),
+        ("fin_slow", "dropped", {"rate_share": 0.15}),
+        ("rudder_stuck", "dropped", {}),
+        ("rudder_slow", "dropped", {"rate_share": 0.15}),
     ):
-        turn = {"changes": TURN} if "follow" in words else {}
-        took_s = alarm_s(sail(fault(kind, **size), **turn), words) - AT_S
-        print(f"{kind}: '{words}' after {took_s:.1f} s")
+        turn = {"changes": TURN} if code == "dropped" else {}
+        took_s = alarm_s(sail(fault(kind, **size), **turn), code) - AT_S
+        print(f"{kind}: '{code}' after {took_s:.1f} s")
     clean_deg = sail(duration_s=300).figures(40)["roll_std_deg"]
     for name, faults in (
         ("spikes", [fault("imu_spikes", 0)]),

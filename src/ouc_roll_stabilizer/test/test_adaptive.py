@@ -1,4 +1,5 @@
 import itertools
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -7,16 +8,18 @@ from ouc_common.errors import InputError
 from ouc_roll_stabilizer import controllers
 from ouc_roll_stabilizer.controllers.adaptive import check, designer, structure
 from ouc_roll_stabilizer.controllers.adaptive.loop_model import loop_model
-from ouc_roll_stabilizer.controllers.law import Request
+from ouc_roll_stabilizer.controllers.law import SEA_GRID, Request, Sea
 from ouc_roll_stabilizer.controllers.observer import hull_model
 from ouc_roll_stabilizer.controllers.sensitivity import (
-    frequency_grid,
     hull_response,
     sampled_response,
     servo_response,
 )
-from ouc_roll_stabilizer.stabilizer.observers.sea_state import SEA_GRID, Sea
-from ouc_roll_stabilizer.stabilizer.redesign.record import context_json, with_context
+from ouc_roll_stabilizer.stabilizer.redesign.record import (
+    context_json,
+    parameters_json,
+    recorded_request,
+)
 from ouc_roll_stabilizer.synthesis.state_space import StateSpace, discretise
 
 PERIOD_S = 0.02
@@ -28,21 +31,8 @@ def sea(level, peak=1.0):
 
 def design(vessel, waves=None, speed_mps=8.0, actuators=(True, True), **settings):
     settings = controllers.settings(**settings)
-    request = Request(vessel, settings, speed_mps, PERIOD_S, sea=waves, actuators=actuators)
+    request = Request(vessel, settings, speed_mps, PERIOD_S, sea=waves, usable=actuators)
     return controllers.design(request)
-
-
-def roll_sensitivity(system, vessel, speed_mps, period_s, delay_s):
-    """Frequencies, and the roll left per unit of wave roll, with the autopilot's loop open."""
-    frequencies = frequency_grid(vessel, period_s)
-    law = sampled_response(system, frequencies, period_s)
-    hull = hull_response(vessel, speed_mps, frequencies, period_s)
-    servo = servo_response(vessel, frequencies, period_s)[:, :, None]
-    from_imu = law[:, :, :2] * np.exp(-1j * frequencies * delay_s)[:, None, None]
-    loop = np.eye(2) - servo * (from_imu @ hull[:, :2] + law[:, :, 4:6])
-    wave = np.stack([np.ones_like(frequencies), 1j * frequencies], axis=1)[:, :, None]
-    angles = np.linalg.solve(loop, servo * (from_imu @ wave))
-    return frequencies, 1 + (hull[:, :1] @ angles)[:, 0, 0]
 
 
 def spectral_radius(law, ship, speed_mps, delay_steps):
@@ -88,7 +78,7 @@ def test_it_meets_the_interpolation_conditions(naval, level, frequencies):
 @pytest.mark.parametrize("actuators", [(True, True), (False, True), (True, False)])
 @pytest.mark.parametrize("waves", [None, sea(2e-6), sea(1e-4, 0.3), sea(3e-3)])
 @pytest.mark.parametrize("speed_mps", [4.0, 10.0])
-def test_every_design_is_robust(naval, actuators, waves, speed_mps):
+def test_every_design_is_robust(naval, roll_sensitivity, actuators, waves, speed_mps):
     result = design(naval, waves, speed_mps, actuators)
     left = roll_sensitivity(result.law, naval, result.speed_mps, PERIOD_S, 0.06)[1]
     assert 1 < np.abs(left).max() < 2.02
@@ -142,6 +132,12 @@ def test_a_list_and_a_gyro_bias_hold_nothing_over(naval):
 
 def test_the_recorded_context_gives_the_same_design(naval):
     first = design(naval, sea(1e-4), 6.3, (False, True))
-    bare = Request(naval, first.request.settings, 8.0, PERIOD_S)
-    again = controllers.design(with_context(bare, context_json(first.request)))
+    message = SimpleNamespace(
+        parameters_json=parameters_json(first.request),
+        context_json=context_json(first.request),
+        sample_period_s=PERIOD_S,
+        cause="sea",
+        requested_at=SimpleNamespace(sec=1, nanosec=0),
+    )
+    again = controllers.design(recorded_request(naval, controllers.settings(comfort=0), message))
     assert np.array_equal(again.law.c, first.law.c)

@@ -112,6 +112,16 @@ def test_a_disk_that_hangs_holds_up_no_one_and_is_reported(tmp_path):
     for _ in range(1000):
         queue.add(message, now_s=1.0)
     assert queue.backlog_bytes <= spool.MAX_BACKLOG_BYTES
-    assert "messages are being lost" in queue.trouble(now_s=10.0)
+    assert queue.trouble(now_s=10.0).code == "disk_overrun"
     HungDisk.released.set()
     assert f"lacks {queue.dropped} messages" in queue.close(30)
+
+
+def test_each_segment_begins_with_every_node_s_last_status(tmp_path):
+    box, status = make_box(tmp_path), CHANNELS["status"]
+    said = [("limiter", b"was silent"), ("autopilot", b"is steering"), ("limiter", b"is active")]
+    box.write([Message(status, 1, data, node) for node, data in said])
+    fill(box, 40)
+    box.close()
+    newest = max(tmp_path.glob("*/*.mcap")).read_bytes()
+    assert [data in newest for _, data in said] == [False, True, True]

@@ -1,3 +1,4 @@
+import json
 import runpy
 from pathlib import Path
 
@@ -25,6 +26,23 @@ def test_design_prints_the_feedback_law(ouc, naval):
         np.linalg.inv(np.eye(2) - plant.response(w) @ law.response(w))[0, 0] for w in (0.5, 1.15)
     ]
     assert np.abs(left) == pytest.approx([0.729, 0.124], abs=0.005)
+
+
+def test_design_names_each_column_of_a_sampled_law(capsys):
+    assert main(["design", "--method", "adaptive", "--json"]) == 0
+    printed = json.loads(capsys.readouterr().out)
+    assert np.shape(printed["B"])[1] == np.shape(printed["D"])[1] == len(printed["inputs"])
+    assert printed["inputs"] == [
+        *("roll", "roll_rate", "heading_error", "yaw_rate", "rudder", "fin", "steering"),
+        *("rudder_cut", "fin_cut", "heel"),
+    ]
+
+
+def test_design_uses_the_actuators_that_the_nodes_would(tmp_path, capsys):
+    params = tmp_path / "params.yaml"
+    params.write_text("/**: {ros__parameters: {own_autopilot: false}}")
+    assert main(["design", "--params", str(params), "--json"]) == 0
+    assert np.any(json.loads(capsys.readouterr().out)["C"], axis=1).tolist() == [False, True]
 
 
 def test_simulate_runs_each_seed_as_it_would_alone(ouc):

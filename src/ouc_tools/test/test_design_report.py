@@ -6,7 +6,6 @@ import pytest
 
 from ouc_roll_stabilizer import controllers
 from ouc_roll_stabilizer.controllers.law import Request
-from ouc_roll_stabilizer.controllers.sensitivity import roll_sensitivity
 from ouc_tools.cli import main
 from ouc_tools.design.linear_loop import LinearLoop
 from ouc_tools.design.variations import performance
@@ -27,7 +26,7 @@ def later(loop, added_s):
     return LinearLoop(dataclasses.replace(loop.design, request=request), loop.ship)
 
 
-def test_the_loop_is_the_one_that_designs_are_checked_on(loop):
+def test_the_loop_is_the_one_that_designs_are_checked_on(loop, roll_sensitivity):
     frequencies, left = roll_sensitivity(loop.design.law, loop.ship, 6.0, 0.02, 0.06)
     assert loop.response(frequencies)[0] == pytest.approx(np.abs(left), abs=1e-6)
 

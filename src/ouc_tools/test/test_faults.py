@@ -1,4 +1,7 @@
-"""The fault table of docs/safety.md, on the nodes' own objects and simulated time."""
+"""The fault table of docs/safety.md, on the nodes' own objects and simulated time.
+
+Each monitor's own cases are in ouc_roll_stabilizer's test_monitors.py and test_imu_guard.py.
+"""
 
 import numpy as np
 import pytest
@@ -45,8 +48,8 @@ def degrees(track, column, from_s, to_s=1e6):
     )
 
 
-def first_alarm_s(track, words):
-    return next(time_s for time_s, text in track.alarms if words in text)
+def first_alarm_s(track, code):
+    return next(alarm.time_s for alarm in track.alarms if code in alarm.codes)
 
 
 def assert_recovers(track, clean, from_s=110):
@@ -59,7 +62,8 @@ def assert_recovers(track, clean, from_s=110):
 )
 def test_a_lost_imu_centres_the_fins_and_it_resumes_gently(sail, kind):
     track = sail(fault(kind), duration_s=220)
-    assert 60.4 < first_alarm_s(track, "imu/data") < 60.6
+    code = "imu_frozen" if kind == "imu_frozen" else "limiter_without_imu"
+    assert 60.4 < first_alarm_s(track, code) < 60.6
     assert not degrees(track, FIN_COMMAND, 62, 70).any()
     assert np.abs(degrees(track, FIN_COMMAND, 70, 71)).max() < 3
     assert_recovers(track, sail(duration_s=220), 130)
@@ -87,21 +91,18 @@ def test_spikes_do_not_kick_the_fins(sail):
     assert_recovers(spiked, clean, 60)
 
 
-@pytest.mark.parametrize("noise", [0, 0.05])
+@pytest.mark.parametrize("noise", [0, *slow(0.05)])
 def test_calm_water_raises_no_alarm(sail, noise):
     sensors = dict.fromkeys(("roll_noise_deg", "rate_noise_degps", "heading_noise_deg"), noise)
     assert not sail(sea={"type": "calm"}, sensors=sensors | {"rate_bias_degps": 0.7}).alarms
 
 
 @pytest.mark.parametrize("at_s", [*slow(0), 60])
-@pytest.mark.parametrize(
-    ("kind", "cause"),
-    [("rate_swapped", "swapped"), ("rate_reversed", "sign"), ("rate_in_degrees", "degrees")],
-)
-def test_a_rate_that_disagrees_stands_by_and_names_the_cause(sail, kind, cause, at_s):
+@pytest.mark.parametrize("kind", ["rate_reversed", *slow("rate_swapped", "rate_in_degrees")])
+def test_a_rate_that_disagrees_stands_by_and_recovers(sail, kind, at_s):
     track = sail(fault(kind, at_s, 90 - at_s), duration_s=300)
-    assert first_alarm_s(track, "standby: imu/data: roll rate disagrees") < at_s + 8
-    assert cause in [text for time_s, text in track.alarms if time_s < 90][-1]
+    assert first_alarm_s(track, "imu_contradictory") < at_s + 8
+    assert "standby: imu/data: roll rate disagrees" in track.alarms[0].text
     assert not degrees(track, FIN_COMMAND, at_s + 10, 90).any()
     assert_recovers(track, sail(duration_s=300), 230)
 
@@ -127,7 +128,7 @@ def test_any_rate_works_with_jitter_and_loss(sail, rate_hz, most):
     track = sail(*faults, sensors={"rate_hz": rate_hz})
     off = sail(settings={"controller": "none"})
     assert degrees(track, ROLL, 40).std() < most * degrees(off, ROLL, 40).std()
-    assert not [text for _, text in track.alarms if "silent" not in text]
+    assert not [alarm for alarm in track.alarms if "silent" not in alarm.text]
 
 
 @pytest.mark.parametrize("height_m", [1.0, *slow(0.5, 2.0)])
@@ -141,28 +142,17 @@ def test_a_fifth_of_the_samples_lost_costs_under_30_percent(sail, height_m):
 
 @pytest.mark.parametrize("controller", ["adaptive", *slow("paper", "pid")])
 @pytest.mark.parametrize(
-    ("trouble", "reason", "within_s"),
+    ("trouble", "code", "within_s"),
     [
-        (fault("speed_silent", 60, 30), "odom is silent", 3.1),
-        (fault("speed_silent", 0, 90), "odom is silent", 3.1),
-        (fault("speed_reads", 60, 30, speed_mps=0), "too low", 0.6),
-        (fault("speed_reads", 60, 30, speed_mps=-4), "astern", 0.6),
-        (fault("speed_reads", 60, 30, speed_mps=500), "not plausible", 0.6),
+        (fault("speed_silent", 0, 90), "speed_unknown", 3.1),
+        (fault("speed_reads", 60, 30, speed_mps=-4), "speed_too_low", 0.6),
     ],
 )
-def test_with_no_usable_speed_the_fins_centre(sail, controller, trouble, reason, within_s):
+def test_with_no_usable_speed_the_fins_centre(sail, controller, trouble, code, within_s):
     track = sail(trouble, settings={"controller": controller}, duration_s=120)
-    assert first_alarm_s(track, reason) <= trouble["at_s"] + within_s
+    assert first_alarm_s(track, code) <= trouble["at_s"] + within_s
     assert not degrees(track, FIN_COMMAND, 69, 90).any()
     assert degrees(track, FIN_COMMAND, 110).std() > 1
-
-
-@pytest.mark.parametrize(("speed_mps", "centred"), [(1, False), (0, True), (-4, True)])
-def test_fins_that_may_work_when_slow_still_centre_at_rest_and_astern(sail, speed_mps, centred):
-    settings = {"controller": "paper", "centre_when_slow": False}
-    trouble = fault("speed_reads", 30, 30, speed_mps=speed_mps)
-    track = sail(trouble, settings=settings, duration_s=60)
-    assert degrees(track, FIN_COMMAND, 40).any() != centred
 
 
 def test_an_assumed_speed_stands_in(sail):
@@ -170,13 +160,14 @@ def test_an_assumed_speed_stands_in(sail):
     assert_recovers(track, sail())
 
 
-@pytest.mark.parametrize("kind", ["fin_stuck", "fin_slow", "rudder_stuck", "rudder_slow"])
+@pytest.mark.parametrize("kind", ["fin_stuck", "rudder_slow", *slow("fin_slow", "rudder_stuck")])
 def test_a_failed_actuator_is_dropped(sail, kind):
     name = kind.split("_")[0]
     turn = {"changes": [{"at_s": 60, "over_s": 1, "heading_deg": 40}]}
     size = {"rate_share": 0.15} if "slow" in kind else {}
     track = sail(fault(kind, 60, 999, **size), settings={"turn_rate_degps": 4.0}, **turn)
-    found_s = first_alarm_s(track, f"degraded: the {name} does not follow")
+    found_s = first_alarm_s(track, "dropped")
+    assert f"degraded: the {name} does not follow" in track.alarms[0].text
     assert 60 < found_s < 60 + 3 * ROLL_PERIOD_S
     assert not track.requests_rad[round(found_s * 50) + 1 :, int(name == "fin")].any()
     assert any(design.cause == "actuators" for design in track.designs)
@@ -197,7 +188,7 @@ def test_a_servo_model_stands_in_for_missing_angles(sail):
 def test_reversed_fins_are_caught_within_three_periods(sail, controller, at_s, height_m):
     sea = SEA | {"significant_height_m": height_m}
     track = sail(fault("fins_reversed", at_s, 50), settings={"controller": controller}, sea=sea)
-    found_s = first_alarm_s(track, "enable again")
+    found_s = first_alarm_s(track, "latched")
     assert found_s < at_s + 3 * ROLL_PERIOD_S
     assert np.abs(degrees(track, ROLL, at_s, found_s + 3)).max() < (15 if at_s == 0 else 25)
     assert not degrees(track, FIN_COMMAND, found_s + 1.5).any(), "it stays off"
@@ -209,7 +200,7 @@ def test_reversed_fins_that_run_away_to_one_side_are_caught(sail):
     track = sail(
         fault("fins_reversed", 83, 99), sea=sea, ship=ship, speed_mps=9, seed=32, duration_s=105
     )
-    assert 83 < first_alarm_s(track, "enable again") < 83 + 3 * ROLL_PERIOD_S
+    assert 83 < first_alarm_s(track, "latched") < 83 + 3 * ROLL_PERIOD_S
 
 
 def test_fins_that_are_weak_for_want_of_speed_are_no_fault(sail):
@@ -220,7 +211,7 @@ def test_fins_that_are_weak_for_want_of_speed_are_no_fault(sail):
 @pytest.mark.parametrize("delay_s", [0.5, 1.0])
 def test_a_loop_that_is_far_too_late_is_stopped_within_a_minute(sail, delay_s):
     track = sail(sensors={"delay_s": delay_s})
-    assert first_alarm_s(track, "enable again") < 60
+    assert first_alarm_s(track, "latched") < 60
     assert not degrees(track, FIN_COMMAND, 62).any()
 
 

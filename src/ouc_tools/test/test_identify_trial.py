@@ -40,7 +40,7 @@ def test_twenty_trials_find_the_hidden_ship_and_its_stabilizer(naval, scenario, 
     trial = scenario(sea=LIGHT_SEA, ship=SHIP, duration_s=600, sensors={"rate_hz": 10})
     loop = loop_of(naval, [replace(trial, seed=n) for n in range(1, 21)], start_with_trial=True)
     tracks = loop.run()
-    assert "roll passed" not in loop.stabilizer.trial.outcome
+    assert "roll passed" not in loop.stabilizer.status.reason
     true, errors = naval.changed(gm=GM, fin_lift=LIFT), []
     for index, track in enumerate(tracks):
         log, out = tmp_path / "trial.csv", tmp_path / f"{index}.yaml"

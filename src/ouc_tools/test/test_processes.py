@@ -4,11 +4,14 @@ import math
 import os
 import signal
 import subprocess
+from collections import defaultdict
+from itertools import pairwise
 
 import numpy as np
 import psutil
 import pytest
-from ouc_msgs.msg import Design, StabilizerCommand
+from ouc_msgs.msg import Design, NodeStatus, StabilizerCommand
+from rclpy.qos import DurabilityPolicy, QoSProfile
 from std_msgs.msg import Float64
 from std_srvs.srv import SetBool
 
@@ -41,7 +44,13 @@ def test_an_outside_ship_is_steered_and_then_stabilized(flags, tmp_path):
     with ship_beside_ouc(*flags, "--params", params) as ship:
         setpoints = ship.node.create_publisher(Float64, "heading_setpoint_deg", 1)
         ship.wait(lambda: setpoints.get_subscription_count() == 2)
-        setpoints.publish(Float64(data=260.0))
+
+        def taken():
+            # A best-effort reader drops what comes before it has discovered the writer in turn.
+            setpoints.publish(Float64(data=260.0))
+            return float(ship.value("autopilot", "heading_setpoint_deg")) == pytest.approx(260)
+
+        ship.wait(taken)
         ship.sail(30)
         assert not any(command.position[1] for command in ship.commands), "standby moves no fin"
         assert ship.enable(True).success
@@ -55,8 +64,20 @@ def test_an_outside_ship_is_steered_and_then_stabilized(flags, tmp_path):
     assert (moves <= np.outer(np.diff(stamps) * 1e-9, np.radians([5, 25])) + 1e-9).all()
 
 
-def test_a_trial_starts_and_stops_through_its_service():
+def test_a_trial_starts_and_stops_through_its_service_and_status_tells_of_each_change():
     with ship_beside_ouc() as ship:
+        told = defaultdict(list)
+
+        def note(status):
+            told[status.node].append((status.mode, *(e.code for e in status.alarms + status.notes)))
+
+        # The ship has not sailed, so nothing has changed since before this subscription.
+        qos = QoSProfile(depth=10, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+        ship.node.create_subscription(NodeStatus, "status", note, qos)
+        ship.wait(lambda: len(told) == 4)
+        assert told["/frequency_estimator"] == [("active",)]
+        assert told["/autopilot"] == told["/roll_stabilizer"] == [("fault", "imu_silent")]
+        assert told["/actuator_limiter"][0][:2] == ("fault", "limiter_without_imu")
 
         def trial(on):
             return ship.call(SetBool, "roll_stabilizer/trial", SetBool.Request(data=on), ship.step)
@@ -69,6 +90,11 @@ def test_a_trial_starts_and_stops_through_its_service():
         assert trial(False).success
         ship.sail(3.5)
         assert list(ship.commands[-1].position)[1] == 0
+        ended = ("standby", "not_enabled", "trial_ended")
+        ship.run_until(lambda: ended in told["/roll_stabilizer"])
+    assert ("active", "trial_running") in told["/roll_stabilizer"]
+    assert ("active",) in told["/autopilot"] and ("active",) in told["/actuator_limiter"]
+    assert all(one != other for each in told.values() for one, other in pairwise(each))
 
 
 def test_the_parameter_service_resynthesises_without_missing_a_sample(tmp_path):

@@ -1,6 +1,7 @@
 import json
 import shutil
 import subprocess
+import tarfile
 from collections import Counter
 from pathlib import Path
 
@@ -82,6 +83,37 @@ def test_a_real_time_run_replays_within_a_tenth_of_a_degree(ouc, tmp_path, capsy
     result = replay(capsys, tmp_path / "bag")
     assert result["samples"] >= 380
     assert result["max_command_difference_deg"] < 0.1
+
+
+@pytest.fixture(scope="module")
+def released(tmp_path_factory):
+    """Bags as release 1 wrote them, which have no `status`. Never record them again.
+
+    `voyage` has a turn, a change of speed and a stuck fin. In `trial`, one is started and stopped
+    by its service. `delay` is in shadow mode, and `loop_delay_s` is set under way.
+    """
+    folder = tmp_path_factory.mktemp("released")
+    with tarfile.open(FIXTURES / "released_bags.tar.xz") as archive:
+        archive.extraction_filter = getattr(tarfile, "data_filter", None)
+        archive.extractall(folder)
+    return folder
+
+
+@pytest.mark.parametrize(("name", "samples", "designs"), [("voyage", 640, 6), ("trial", 202, 0)])
+def test_the_first_release_s_bags_replay_exactly(released, capsys, name, samples, designs):
+    result = replay(capsys, released / name)
+    assert result["max_command_difference_deg"] < 1e-6
+    assert (result["samples"], result["designs"]) == (samples, designs)
+    assert result["fin_std_deg"] > 0.5
+    assert not result["open_loop"] and not result["corrections"]
+
+
+def test_an_old_bag_that_differs_names_the_correction(released, capsys):
+    result = replay(capsys, released / "delay")
+    assert result["max_command_difference_deg"] > 1e-6
+    (correction,) = result["corrections"]
+    assert "loop_delay_s" in correction
+    assert correction in result["summary"]
 
 
 def test_the_first_release_s_bag_opens_and_plays_into_live_nodes(ouc, capsys):

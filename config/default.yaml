@@ -5,7 +5,7 @@
     format_version: 1
     # Vessel file, or the name of a shipped one.
     vessel: "naval"
-    # Run everything and command nothing: commands go to `shadow/command`.
+    # Run everything, but send commands only to `shadow/command`.
     shadow: false
     # Silence after which the IMU counts as lost.
     imu_timeout_s: 0.5
@@ -19,7 +19,7 @@
     autopilot_zero_radps: 0.5263
     # Its pole.
     autopilot_pole_radps: 10.0
-    # Silence after which speed or the autopilot counts as lost.
+    # Silence after which speed or the autopilot is lost.
     input_timeout_s: 3.0
 /**/vessel_sim:
   ros__parameters:
@@ -47,12 +47,10 @@
     controller: "adaptive"
     # Start enabled. The launchers set it from their own `engage`, never from a file.
     engage: false
-    # `adaptive`: 0 spares the actuators, 1 leaves the least roll.
-    comfort: 0.8
     # `adaptive`: what it may use. `auto` is all that the vessel has, but beside someone else's
     # autopilot the fins alone, if there are any.
     actuators: "auto"
-    # Whether our autopilot steers. If not, the launchers leave it out.
+    # Our autopilot steers. If false, launchers leave it out.
     own_autopilot: true
     # Speed to assume while `odom` is silent. 0 centres the fins instead.
     assumed_speed_mps: 0.0
@@ -69,53 +67,55 @@
     # One to four encounter frequencies, rad/s. Setting it re-synthesises the controller. Until then
     # `paper` uses the paper's 0.5 and 1.15.
     # wave_frequencies: []
-    # Frequencies closer than this share are merged.
+    # Frequencies within this share are merged.
     merge_within: 0.1
     # Roll periods over which a design, or the stabilizer, fades.
     fade_periods: 0.75
-    # `paper`: weight on roll.
+    # Age of an IMU sample when its command acts, less the servo's lag.
+    loop_delay_s: 0.06
+    # `adaptive`: 0 spares the actuators, 1 leaves the least roll.
+    comfort: 0.8
+    # `adaptive`: By how much `loop_delay_s` may be wrong.
+    delay_margin_s: 0.05
+    # `adaptive`: A part to leave out, for benchmarks.
+    # without: ""
+    # `paper`: Weight on roll.
     alpha: 5.0
-    # `paper`: weight on heading error.
+    # `paper`: Weight on heading error.
     beta: 1.0
-    # `paper`: weight on the rudder.
+    # `paper`: Weight on the rudder.
     gamma1: 10.0
-    # `paper`: weight on the fins.
+    # `paper`: Weight on the fins.
     gamma2: 2.0
-    # `paper`: the fixed factor of rho (its Delta_LQR), highest power first.
+    # `paper`: The fixed factor of rho (its Delta_LQR), highest power first.
     rho_base: [1.0, 17.2, 101.3, 300.1, 201.3, 52.0, 5.0]
-    # `paper`: damping of rho's pair at each frequency.
+    # `paper`: Damping of rho's pair at each frequency.
     xi: 0.7071067811865476
     # `paper`: rho's real root, rad/s.
     eta: 2.0
     # `paper`: rho(tau s) is used.
     tau: 1.0
-    # `paper`: its one design speed. 0 is the service speed.
+    # `paper`: Its one speed. 0 is the service speed.
     design_speed_mps: 0.0
-    # Age of an IMU sample when its command acts, less the servo's lag.
-    loop_delay_s: 0.06
-    # `adaptive`: by how much `loop_delay_s` may be wrong.
-    delay_margin_s: 0.05
-    # `adaptive`: a part to leave out, for benchmarks.
-    # without: ""
-    # `pid`: added stiffness, as a share of the hull's own.
+    # `pid`: Added stiffness, times the hull's own.
     pid_angle: 0.00681
-    # `pid`: twice the added damping ratio.
+    # `pid`: Twice the added damping ratio.
     pid_rate: 3.17
-    # `pid`: added inertia, as a share of the hull's own.
+    # `pid`: Added inertia, times the hull's own.
     pid_acceleration: 1.51
-    # `pid`: lag of the acceleration, in roll periods.
+    # `pid`: Lag of the acceleration.
     pid_filter_periods: 0.0124
-    # `pid`: gains grow as 1/speed^2, up to this factor.
+    # `pid`: Cap on the gains' rise as 1/speed^2.
     pid_max_boost: 1.63
-    # `lqg`: cost of fin rate per roll frequency, beside roll.
+    # `lqg`: Cost of fin rate per roll frequency, beside roll.
     lqg_rate_weight: 0.000421
-    # `lqg`: cost of fin angle, beside roll.
+    # `lqg`: Cost of fin angle, beside roll.
     lqg_angle_weight: 0.0745
-    # `lqg`: peak of its wave filter, times the roll frequency.
+    # `lqg`: Peak of its wave filter, times the roll frequency.
     lqg_wave_frequency: 0.687
-    # `lqg`: damping ratio of its wave filter.
+    # `lqg`: Damping ratio of its wave filter.
     lqg_wave_damping: 0.245
-    # `lqg`: sensor noise beside the waves' strength.
+    # `lqg`: Sensor noise beside the waves' strength.
     lqg_noise: 0.00406
 /**/actuator_limiter:
   ros__parameters:
@@ -123,19 +123,19 @@
     mode: "clip"
     # Time constant of the AGC's recovery, in roll periods.
     recovery_periods: 1.0
-    # Silence after which the stabilizer's command is dropped.
+    # Silence that drops the stabilizer's command.
     stabilizer_timeout_s: 0.5
     # What the rudder does once the autopilot is lost.
     without_autopilot: "midships"
-    # Silence after which the autopilot's command is dropped.
+    # Silence that drops the autopilot's command.
     autopilot_timeout_s: 3.0
 /**/frequency_estimator:
   ros__parameters:
     # Set the stabilizer's `wave_frequencies`. Turn off to set them by hand.
     retune: true
-    # Share by which a broad peak must move to count.
+    # Share that a broad peak must move to count.
     hysteresis: 0.2
-    # Roll periods for which it must stay moved.
+    # Roll periods that it must stay moved.
     dwell_periods: 5.0
 /**/stack_adapter:
   ros__parameters:

@@ -1,10 +1,13 @@
-"""Writes what follows from the parameter declarations. Run by `make docs`."""
+"""Writes what follows from the declarations of parameters and alarms. Run by `make docs`."""
 
 import json
 import textwrap
 from pathlib import Path
 
 from ouc_common.settings import Declaration
+from ouc_roll_stabilizer import controllers
+from ouc_roll_stabilizer.blocks.alarms import Alarm
+from ouc_roll_stabilizer.settings import StabilizerSettings
 from ouc_tools.configuration import Configuration
 
 ROOT = Path(__file__).parent.parent
@@ -41,6 +44,34 @@ hold up to 1 MB. Commands that start no node read it as from the root namespace.
 A bare `roll_stabilizer:` means `/roll_stabilizer`. If an older file has that and the nodes run
 under a namespace, write `/**/roll_stabilizer:`.
 """
+ALARMS = """\
+# Alarms
+
+Each on-board node publishes an `ouc_msgs/NodeStatus` on `status` when its
+[mode](safety.md#modes) or its alarms change. The topic is latched and all nodes share it, so
+subscribe with transient local durability and a depth of 10 or more:
+
+```sh
+ros2 topic echo status --qos-durability transient_local --qos-reliability reliable --qos-depth 10
+```
+
+A node that has died or hangs says nothing here, and its last status may stand. To notice that,
+watch `/diagnostics`, where each node repeats the same texts four times a second.
+
+Go by the code, which never changes. The text may be reworded. What fills its braces is also in the
+field `details`, in order. Rows at level OK only explain the mode, and come in `notes`, not in
+`alarms`. While the stabilizer is latched off, or its IMU is contradictory, it lists that cause
+alone.
+
+| code | level | text |
+| --- | --- | --- |
+"""
+
+
+def alarms_page() -> str:
+    rows = [(each.name.lower(), *each.value) for each in Alarm]
+    levels = ("OK", "WARN", "ERROR")
+    return ALARMS + "".join(f"| `{c}` | {levels[level]} | {text} |\n" for c, level, text in rows)
 
 
 def parameters_by_node() -> dict[str, dict[str, Declaration]]:
@@ -54,6 +85,13 @@ def parameters_by_node() -> dict[str, dict[str, Declaration]]:
     return grouped
 
 
+def meaning(name: str, declaration: Declaration) -> str:
+    """A controller's own parameter is given under the name of that controller."""
+    owners = [n for n, each in controllers.CONTROLLERS.items() if name in vars(each.settings)]
+    is_own = owners and name not in StabilizerSettings.declarations()
+    return f"`{owners[0]}`: {declaration.description}" if is_own else declaration.description
+
+
 def reference_page() -> str:
     lines = [INTRODUCTION]
     for node, declarations in parameters_by_node().items():
@@ -61,7 +99,7 @@ def reference_page() -> str:
         lines += ["| name | default | range | live | meaning |", "| --- " * 5 + "|"]
         for name, each in declarations.items():
             cells = [f"`{name}`", f"`{json.dumps(each.default)}`", each.span, "yes" * each.live]
-            lines.append(f"| {' | '.join(cells)} | {each.description} |")
+            lines.append(f"| {' | '.join(cells)} | {meaning(name, each)} |")
         lines.append("")
     return "\n".join(lines)
 
@@ -73,7 +111,7 @@ def default_file() -> str:
         for name, each in declarations.items():
             comment = "    # "
             lines += textwrap.wrap(
-                each.description, 100, initial_indent=comment, subsequent_indent=comment
+                meaning(name, each), 100, initial_indent=comment, subsequent_indent=comment
             )
             # ROS cannot read an empty list.
             indent = comment if each.default in ((), "") else "    "
@@ -81,7 +119,11 @@ def default_file() -> str:
     return "\n".join(lines) + "\n"
 
 
-GENERATED = {"docs/parameters.md": reference_page, "config/default.yaml": default_file}
+GENERATED = {
+    "docs/parameters.md": reference_page,
+    "docs/alarms.md": alarms_page,
+    "config/default.yaml": default_file,
+}
 
 if __name__ == "__main__":
     for path, render in GENERATED.items():

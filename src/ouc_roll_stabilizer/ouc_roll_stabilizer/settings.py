@@ -101,11 +101,11 @@ class LimiterSettings(OnboardSettings):
     recovery_periods: float = setting(
         1.0, "Time constant of the AGC's recovery, in roll periods.", within=(0.01, 100)
     )
-    stabilizer_timeout_s: float = _timeout(0.5, "Silence after which the stabilizer is dropped.")
+    stabilizer_timeout_s: float = _timeout(0.5, "Silence that drops the stabilizer's command.")
     without_autopilot: str = setting(
         "midships", "What the rudder does once the autopilot is lost.", choices=("midships", "hold")
     )
-    autopilot_timeout_s: float = _timeout(3.0, "Silence after which the autopilot is dropped.")
+    autopilot_timeout_s: float = _timeout(3.0, "Silence that drops the autopilot's command.")
 
 
 @dataclass(frozen=True)
@@ -113,5 +113,5 @@ class EstimatorSettings(OnboardSettings):
     retune: bool = live(
         True, "Set the stabilizer's `wave_frequencies`. Turn off to set them by hand."
     )
-    hysteresis: float = live(0.2, "Share by which a broad peak must move.", within=(0.01, 1))
+    hysteresis: float = live(0.2, "Share that a broad peak must move to count.", within=(0.01, 1))
     dwell_periods: float = live(5.0, "Roll periods that it must stay moved.", within=(0, 1000))

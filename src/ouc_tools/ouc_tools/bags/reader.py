@@ -48,7 +48,6 @@ class Bag:
 
     def __init__(self, path: Path) -> None:
         self.path = path.parent if path.name == "metadata.yaml" and path.exists() else path
-        self.undecodable = 0  # messages that were skipped
         self._scratch = tempfile.TemporaryDirectory(prefix="ouc-bag-")
         self._unfinished = False
         try:
@@ -93,7 +92,7 @@ class Bag:
         return itertools.chain.from_iterable(each.messages(topics) for each in self._storages)
 
     def decoder(self, topic: str) -> Callable[[bytes], Any]:
-        """It returns None for a damaged message, and counts it."""
+        """It returns None for a damaged message."""
         stream, name = self._streams[topic], self.topics[topic]
         if stream.encoding not in ("cdr", "ros1"):
             raise InputError(f"{self.path}: {topic} is in {stream.encoding}, not a ROS encoding")
@@ -114,7 +113,6 @@ class Bag:
                     data = decompress("zstd", data)
                 return deserialise(data, name)
             except _UNDECODABLE:
-                self.undecodable += 1
                 return None
 
         return decode

@@ -8,7 +8,7 @@ import pytest
 
 from ouc_common.signals import FIN, ROLL_RATE, RUDDER, smoothstep
 from ouc_roll_stabilizer import controllers
-from ouc_roll_stabilizer.blocks.alarms import Alarm
+from ouc_roll_stabilizer.blocks.alarms import ERROR, FAULT, Alarm
 from ouc_roll_stabilizer.blocks.imu_guard import CONTRADICTORY, FROZEN, ImuGuard
 from ouc_roll_stabilizer.blocks.signals import COLUMN, REPORT
 from ouc_roll_stabilizer.stabilizer.inputs import Inputs
@@ -34,11 +34,11 @@ def at_rest(vessel):
 class Watched:
     def __init__(self, kind, vessel, **settings):
         self.monitor = kind(vessel, controllers.settings(**settings), 1)
-        self.seen, self.verdict = at_rest(vessel), Verdict(1)
+        self.seen, self.verdict = at_rest(vessel), Verdict(1, {})
 
     def review(self):
         """The codes that it raises."""
-        self.verdict.renew()
+        self.verdict = Verdict(1, self.verdict.latched)
         self.monitor.review(PER_REVIEW * STEP_S, self.seen, self.verdict)
         found = [*self.verdict.halted.values(), *self.verdict.latched.values()]
         return [each.code for each in found + self.verdict.alarms[0]]
@@ -106,11 +106,11 @@ def test_speed_that_gives_no_lift_pauses(naval, speed_mps, centre_when_slow, cod
 
 
 @pytest.mark.parametrize(("silent", "codes"), [(set(), []), ({"odom"}, ["speed_unknown"])])
-def test_speed_that_is_unknown_pauses_and_is_an_alarm_once_overdue(naval, silent, codes):
+def test_speed_that_is_unknown_is_an_alarm_once_overdue(naval, silent, codes):
     watched = Watched(SpeedMonitor, naval)
     watched.seen.inputs.speed_mps, watched.seen.inputs.silent = None, silent
     assert watched.review() == codes
-    assert watched.verdict.paused[0]
+    assert watched.verdict.paused[0] == bool(codes)
 
 
 def test_speed_that_hovers_at_the_limit_does_not_chatter(naval):
@@ -144,14 +144,16 @@ def test_servo_with_an_ordinary_flaw_is_kept(naval, actuator, flaw):
 
 @pytest.mark.parametrize("rate_share", [0, 0.15])
 @pytest.mark.parametrize(("actuator", "name"), [(RUDDER, "rudder"), (FIN, "fin")])
-def test_servo_that_is_stuck_or_slow_is_dropped_for_good(naval, actuator, name, rate_share):
+def test_servo_that_is_stuck_or_slow_is_dropped_until_forgiven(naval, actuator, name, rate_share):
     watched = Watched(ServoMonitor, naval)
     found_s = watched.until_it_acts(servo(naval, actuator, rate_share=rate_share))
     assert found_s < naval.roll_period_s
     watched.monitor.restart(watched.seen)
     assert watched.review() == ["dropped"]
     assert watched.verdict.alarms[0][0].details == (name,)
-    assert watched.verdict.dropped[0].tolist() == [actuator == RUDDER, actuator == FIN]
+    assert watched.verdict.withheld[0].tolist() == [actuator == RUDDER, actuator == FIN]
+    watched.monitor.forgive()
+    assert not watched.review() and not watched.verdict.withheld.any()
 
 
 def test_servo_is_not_judged_without_the_limiter_s_report(naval):
@@ -241,33 +243,52 @@ def supervised(vessel):
         return str(supervisor.statuses[0]), command[0].tolist()
 
     assert after(lambda verdict: None, 10) == ("active", [0.1, 0.2])
-    return after, lambda: supervisor.enable(True, seen)
+    return after, supervisor, seen
 
 
 def test_supervisor_fades_out_for_a_pause_and_withholds_one_actuator(naval):
     def pause(verdict):
-        verdict.paused[0] = True
-        verdict.report(verdict.paused, Alarm.SPEED_UNKNOWN())
+        verdict.report(np.ones(1), Alarm.SPEED_UNKNOWN(), pause=True)
 
-    after, _ = supervised(naval)
+    def withhold(verdict):
+        verdict.report(np.ones(1), Alarm.INPUT_SILENT(topic="helm"), without=RUDDER)
+
+    after, *_ = supervised(naval)
     status, (_, fin) = after(pause, 0.5)
     assert status == "degraded: with no speed, the fins are centred"
     assert 0.15 < fin < 0.2
     assert after(pause, 10)[1] == [0, 0]
-    assert after(lambda verdict: verdict.withheld[:, RUDDER].fill(True), 10)[1] == [0, 0.2]
+    assert after(withhold, 10) == ("degraded: helm is silent", [0, 0.2])
+
+
+def test_supervisor_in_a_fault_commands_nothing_and_says_error(naval):
+    after, supervisor, _ = supervised(naval)
+    error, warning = Alarm.ROLL_WORSE(), Alarm.SPEED_TOO_LOW()
+    assert after(lambda verdict: verdict.report(np.ones(1), warning), 10)[1] == [0.1, 0.2]
+    assert after(lambda verdict: verdict.report(np.ones(1), error), 10)[1] == [0, 0]
+    assert after(lambda verdict: verdict.latched.update({0: warning}), 10)[1] == [0, 0]
+    assert (supervisor.statuses[0].mode, supervisor.statuses[0].level) == (FAULT, ERROR)
+
+
+def test_supervisor_waits_for_the_first_speed(naval):
+    after, _, seen = supervised(naval)
+    seen.inputs.speed_mps = None
+    assert after(lambda verdict: None, 10) == ("standby: waiting for the speed on odom", [0, 0])
 
 
 def test_supervisor_stops_at_once_for_a_halt_and_resumes_by_itself(naval):
-    after, _ = supervised(naval)
+    after, *_ = supervised(naval)
     stopped = after(lambda verdict: verdict.halted.update({0: Alarm.IMU_FROZEN()}), STEP_S)
     assert stopped == ("fault: imu/data is frozen", [0, 0])
     assert after(lambda verdict: None, 10) == ("active", [0.1, 0.2])
 
 
 def test_supervisor_holds_a_latch_until_it_is_enabled_again(naval):
-    after, enable = supervised(naval)
+    after, supervisor, seen = supervised(naval)
     latched = "fault: the loop makes the roll worse; enable again once it is mended", [0, 0]
     assert after(lambda verdict: verdict.latched.update({0: Alarm.ROLL_WORSE()}), STEP_S) == latched
     assert after(lambda verdict: None, 10) == latched
-    enable()
+    supervisor.enable(False, seen)
+    assert after(lambda verdict: None, 10) == latched
+    supervisor.enable(True, seen)
     assert after(lambda verdict: None, 10) == ("active", [0.1, 0.2])

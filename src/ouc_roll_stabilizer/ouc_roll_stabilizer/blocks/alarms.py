@@ -61,7 +61,7 @@ class Status(NamedTuple):
 
     @property
     def level(self) -> int:
-        return max((each.level for each in self.raised), default=OK)
+        return ERROR if self.mode == FAULT else max((e.level for e in self.raised), default=OK)
 
     @property
     def reason(self) -> str:

@@ -27,7 +27,7 @@ class StabilizerNode(DesigningNode):
             self.stabilizer.enable(switch["enabled"])
             if isinstance(latch := switch["latched"], list):
                 code, level, details, text = latch
-                self._supervisor.verdict.latched[0] = Raised(code, level, tuple(details), text)
+                self._supervisor.latched[0] = Raised(code, level, tuple(details), text)
         self._agreement = Agreement(STABILIZER, self.vessel, shadow=self.settings.shadow)
         self._commands = self.create_publisher(StabilizerCommand, "stabilizer/command", RELIABLE)
         self._disturbances = self.create_publisher(Disturbance, "stabilizer/disturbance", RELIABLE)
@@ -44,7 +44,7 @@ class StabilizerNode(DesigningNode):
     def status(self, now_s: float) -> Status:
         status = self.stabilizer.status
         if self.imu_silent(now_s):
-            status = Status(FAULT, (Alarm.IMU_SILENT(), *self._supervisor.verdict.latched.values()))
+            status = Status(FAULT, (Alarm.IMU_SILENT(), *self._supervisor.latched.values()))
         shadow = [Alarm.SHADOW_MODE()] if self.stabilizer.shadow else []
         return status.after(*self._agreement.trouble or shadow)
 
@@ -86,7 +86,7 @@ class StabilizerNode(DesigningNode):
         return SetBool.Response(success=True, message=text)
 
     def _keep_switch(self) -> None:
-        latch = self._supervisor.verdict.latched.get(0)
+        latch = self._supervisor.latched.get(0)
         self.memory.keep("switch", {"enabled": bool(self._supervisor.enabled[0]), "latched": latch})
 
     def _step(self, sample: Sample, uses: list[Use]) -> None:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ouc_common.signals import Array
-from ouc_roll_stabilizer.blocks.alarms import Raised
+from ouc_roll_stabilizer.blocks.alarms import ERROR, Raised
 from ouc_roll_stabilizer.blocks.imu_guard import ImuGuard
 from ouc_roll_stabilizer.settings import StabilizerSettings
 from ouc_roll_stabilizer.stabilizer.inputs import Inputs
@@ -26,25 +26,25 @@ class Seen:
 
 
 class Verdict:
-    """The monitors fill it in at each review."""
+    """One review's findings. Whatever holds the command back comes with its cause."""
 
-    def __init__(self, lanes: int) -> None:
-        # These two stand until the operator enables again.
-        self.latched: dict[int, Raised] = {}  # disengaged
-        self.dropped = np.zeros((lanes, 2), dtype=bool)  # rudder and fins
-        self.renew()
-
-    def renew(self) -> None:
+    def __init__(self, lanes: int, latched: dict[int, Raised]) -> None:
+        self.latched = latched  # by lane: disengaged until the operator enables again
+        self.halted: dict[int, Raised] = {}  # by lane: stop at once
+        self.doubted = np.zeros(lanes, dtype=bool)  # close the fins' travel, and probe again
+        # Only `report` writes these.
         self.alarms: defaultdict[int, list[Raised]] = defaultdict(list)
-        self.halted: dict[int, Raised] = {}  # stop at once
-        self.paused = np.zeros(len(self.dropped), dtype=bool)  # fade out
-        self.doubted = self.paused.copy()  # close the fins' travel, and probe again
-        self.withheld = np.zeros_like(self.dropped)  # do without this actuator for now
+        self.paused, self.withheld = np.zeros(lanes, dtype=bool), np.zeros((lanes, 2), dtype=bool)
 
-    def report(self, lanes: Array, raised: Raised) -> None:
-        """For each lane that is true."""
+    def report(
+        self, lanes: Array, raised: Raised, *, pause: bool = False, without: int | None = None
+    ) -> None:
+        """For each lane that is true. An error always pauses, so that a fault moves nothing."""
         for lane in lanes.nonzero()[0].tolist():
             self.alarms[lane].append(raised)
+            self.paused[lane] |= pause or raised.level == ERROR
+            if without is not None:
+                self.withheld[lane, without] = True
 
 
 class Monitor:
@@ -55,6 +55,9 @@ class Monitor:
 
     def restart(self, seen: Seen) -> None:
         """At the first sample, after a gap, and when the operator switches."""
+
+    def forgive(self) -> None:
+        """When the operator enables, which ends what has stood until then."""
 
     def before_law(self, step_s: float, seen: Seen) -> None:
         """With each sample."""

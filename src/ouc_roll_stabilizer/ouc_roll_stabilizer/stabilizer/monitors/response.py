@@ -102,7 +102,7 @@ class ResponseMonitor(Monitor):
         )
 
     def review(self, elapsed_s: float, seen: Seen, verdict: Verdict) -> None:
-        self._forget((seen.engagement < _SETTLED) | seen.imu.suspect() | verdict.dropped[:, FIN])
+        self._forget((seen.engagement < _SETTLED) | seen.imu.suspect() | verdict.withheld[:, FIN])
         if seen.inputs.speed_mps is not None and self.settings.disengage_if_worse:
             self._judge(seen.inputs.speed_mps, elapsed_s / self.vessel.roll_period_s, verdict)
             self._forget(verdict.doubted)

@@ -42,11 +42,14 @@ class ServoMonitor(Monitor):
         lags_s, period_s = np.maximum(vessel.time_constants_s, 1e-9), vessel.roll_period_s
         extra_lag_s = min(_EXTRA_LAG_PERIODS * period_s, _MAX_EXTRA_LAG_S)
         self._times_s = np.array([*lags_s, extra_lag_s, _AVERAGE_PERIODS * period_s])
-        self._states = np.zeros((lanes, 2, 3))
+        self._states, self._dropped = np.zeros((lanes, 2, 3)), np.zeros((lanes, 2), dtype=bool)
         self._silent: set[str] = set()
 
     def restart(self, seen: Seen) -> None:
         self._states[:, :, :2], self._states[:, :, 2] = seen.signals[:, ANGLES, None], 0.0
+
+    def forgive(self) -> None:
+        self._dropped[:] = False
 
     def before_law(self, step_s: float, seen: Seen) -> None:
         inputs = seen.inputs
@@ -57,6 +60,6 @@ class ServoMonitor(Monitor):
             _compare.run(self._states, inputs.commanded_rad, seen.signals, step_s, self._times_s)
 
     def review(self, elapsed_s: float, seen: Seen, verdict: Verdict) -> None:
-        verdict.dropped |= self._states[:, :, 2] > _SLACK_RAD
-        for lane, actuator in zip(*verdict.dropped.nonzero(), strict=True):
-            verdict.alarms[int(lane)].append(Alarm.DROPPED(actuator=JOINT_NAMES[actuator]))
+        self._dropped |= self._states[:, :, 2] > _SLACK_RAD
+        for j in np.flatnonzero(self._dropped.any(axis=0)).tolist():
+            verdict.report(self._dropped[:, j], Alarm.DROPPED(actuator=JOINT_NAMES[j]), without=j)

@@ -10,8 +10,8 @@ from ouc_roll_stabilizer.stabilizer.monitors.monitor import Monitor, Seen, Verdi
 class SilenceMonitor(Monitor):
     def review(self, elapsed_s: float, seen: Seen, verdict: Verdict) -> None:
         for topic in sorted(seen.inputs.silent):
-            if topic == "autopilot/command" and not self.vessel.rudder.fitted:
-                continue
-            verdict.report(np.ones(self.lanes), Alarm.INPUT_SILENT(topic=topic))
-            verdict.withheld[:, RUDDER] |= topic == "autopilot/command"
-            verdict.paused |= topic == "limiter/status"
+            everywhere, raised = np.ones(self.lanes), Alarm.INPUT_SILENT(topic=topic)
+            if topic != "autopilot/command":
+                verdict.report(everywhere, raised, pause=topic == "limiter/status")
+            elif self.vessel.rudder.fitted:
+                verdict.report(everywhere, raised, without=RUDDER)

@@ -19,12 +19,12 @@ class SpeedMonitor(Monitor):
         speeds_mps = seen.inputs.speed_mps
         if speeds_mps is None:
             self._slow = np.ones(self.lanes, dtype=bool)
-            verdict.report(self._slow & ("odom" in seen.inputs.silent), Alarm.SPEED_UNKNOWN())
+            overdue = self._slow & ("odom" in seen.inputs.silent)
+            verdict.report(overdue, Alarm.SPEED_UNKNOWN(), pause=True)
         else:
             shares = speeds_mps / self.vessel.service_speed_mps
             least = NO_LIFT_SHARE if self.settings.centre_when_slow else _AT_REST_SHARE
             slow, fast = shares < least + _HYSTERESIS * self._slow, shares > MAX_SPEED_SHARE
             self._slow = slow | fast
-            verdict.report(fast, Alarm.SPEED_IMPLAUSIBLE())
-            verdict.report(slow, Alarm.SPEED_TOO_LOW())
-        verdict.paused |= self._slow
+            verdict.report(fast, Alarm.SPEED_IMPLAUSIBLE(), pause=True)
+            verdict.report(slow, Alarm.SPEED_TOO_LOW(), pause=True)

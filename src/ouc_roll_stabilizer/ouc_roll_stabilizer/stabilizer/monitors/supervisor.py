@@ -6,7 +6,7 @@ import numpy as np
 
 from ouc_common.kernels import Kernel
 from ouc_common.signals import FIN, RUDDER, Array
-from ouc_roll_stabilizer.blocks.alarms import FAULT, STANDBY, WARN, Alarm, Status, status_of
+from ouc_roll_stabilizer.blocks.alarms import FAULT, STANDBY, WARN, Alarm, Raised, Status, status_of
 from ouc_roll_stabilizer.settings import StabilizerSettings
 from ouc_roll_stabilizer.stabilizer.monitors import MONITORS
 from ouc_roll_stabilizer.stabilizer.monitors.monitor import Seen, Verdict
@@ -53,7 +53,7 @@ def _shape(
 class Supervisor:
     def __init__(self, vessel: Vessel, settings: StabilizerSettings, lanes: int) -> None:
         self.monitors = [kind(vessel, settings, lanes) for kind in MONITORS]
-        self.verdict = Verdict(lanes)
+        self.latched: dict[int, Raised] = {}
         self.enabled = np.full(lanes, settings.engage or settings.shadow)
         self.usable = np.ones((lanes, 2), dtype=bool)
         self.statuses = [Status(STANDBY, (Alarm.AWAITING_SAMPLE(),))] * lanes
@@ -69,10 +69,11 @@ class Supervisor:
     def enable(self, on: bool, seen: Seen) -> None:
         """Enabling also clears a latched fault, and gives dropped actuators another chance."""
         self.enabled[:] = on
-        if on:
-            self.verdict = Verdict(len(self.enabled))
+        self.latched = {} if on else self.latched
         for monitor in self.monitors:
             monitor.restart(seen)
+            if on:
+                monitor.forgive()
 
     def start_afresh(self, seen: Seen) -> None:
         self._states[:] = 0.0
@@ -84,14 +85,13 @@ class Supervisor:
 
     def review(self, elapsed_s: float, seen: Seen) -> list[int]:
         """Gives the lanes that have a new alarm."""
-        verdict, alarmed = self.verdict, []
-        verdict.renew()
+        verdict, alarmed = Verdict(len(self.enabled), self.latched), []
         for monitor in self.monitors:
             monitor.review(elapsed_s, seen, verdict)
-        self.usable = ~(verdict.dropped | verdict.withheld)
+        self.usable = ~verdict.withheld
         self._states[verdict.doubted, _USED_S] = 0.0
         self._states[verdict.doubted, _DOUBTS] += 1
-        self._wanted = self.enabled & ~verdict.paused
+        self._wanted = self.enabled & ~verdict.paused & (seen.inputs.speed_mps is not None)
         # What is dangerous stops at once; the limiter then centres the fins at their rate limit.
         for lane in verdict.halted | verdict.latched:
             self._states[lane], self._wanted[lane] = 0.0, False
@@ -99,19 +99,19 @@ class Supervisor:
         for lane, status in enumerate(self.statuses):
             if self._wanted[lane] and not status.raised and lane not in verdict.alarms:
                 continue
-            self.statuses[lane] = self._status(lane, seen)
+            self.statuses[lane] = self._status(lane, seen, verdict)
             if self.statuses[lane].level and self.statuses[lane] != status:
                 alarmed.append(lane)
         return alarmed
 
-    def _status(self, lane: int, seen: Seen) -> Status:
+    def _status(self, lane: int, seen: Seen, verdict: Verdict) -> Status:
         """What has stopped it hides what follows from that."""
-        halt, latch = self.verdict.halted.get(lane), self.verdict.latched.get(lane)
+        halt, latch = verdict.halted.get(lane), verdict.latched.get(lane)
         if halt and halt.level <= WARN:
             return Status(STANDBY, (halt,))
         if latch:
             return Status(FAULT, (latch, Alarm.LATCHED()))
-        status = status_of(*filter(None, [halt, *self.verdict.alarms[lane]]))
+        status = status_of(*filter(None, [halt, *verdict.alarms[lane]]))
         if not self.enabled[lane] and status.mode != FAULT:
             return Status(STANDBY, (Alarm.NOT_ENABLED(), *status.raised))
         if seen.inputs.speed_mps is None and not status.level:

@@ -47,7 +47,7 @@
     controller: "adaptive"
     # Start enabled. The launchers set it from their own `engage`, never from a file.
     engage: false
-    # `adaptive`: what it may use. `auto` is all that the vessel has, but beside someone else's
+    # adaptive: What it may use. `auto` is all that the vessel has, but beside someone else's
     # autopilot the fins alone, if there are any.
     actuators: "auto"
     # Our autopilot steers. If false, launchers leave it out.
@@ -73,49 +73,49 @@
     fade_periods: 0.75
     # Age of an IMU sample when its command acts, less the servo's lag.
     loop_delay_s: 0.06
-    # `adaptive`: 0 spares the actuators, 1 leaves the least roll.
+    # adaptive: 0 spares the actuators, 1 leaves the least roll.
     comfort: 0.8
-    # `adaptive`: By how much `loop_delay_s` may be wrong.
+    # adaptive: By how much `loop_delay_s` may be wrong.
     delay_margin_s: 0.05
-    # `adaptive`: A part to leave out, for benchmarks.
+    # adaptive: A part to leave out, for benchmarks.
     # without: ""
-    # `paper`: Weight on roll.
+    # paper: Weight on roll.
     alpha: 5.0
-    # `paper`: Weight on heading error.
+    # paper: Weight on heading error.
     beta: 1.0
-    # `paper`: Weight on the rudder.
+    # paper: Weight on the rudder.
     gamma1: 10.0
-    # `paper`: Weight on the fins.
+    # paper: Weight on the fins.
     gamma2: 2.0
-    # `paper`: The fixed factor of rho (its Delta_LQR), highest power first.
+    # paper: The fixed factor of rho (its Delta_LQR), highest power first.
     rho_base: [1.0, 17.2, 101.3, 300.1, 201.3, 52.0, 5.0]
-    # `paper`: Damping of rho's pair at each frequency.
+    # paper: Damping of rho's pair at each frequency.
     xi: 0.7071067811865476
-    # `paper`: rho's real root, rad/s.
+    # paper: rho's real root, rad/s.
     eta: 2.0
-    # `paper`: rho(tau s) is used.
+    # paper: rho(tau s) is used.
     tau: 1.0
-    # `paper`: Its one speed. 0 is the service speed.
+    # paper: Design speed. 0 is the service speed.
     design_speed_mps: 0.0
-    # `pid`: Added stiffness, times the hull's own.
+    # pid: Added stiffness, times the hull's own.
     pid_angle: 0.00681
-    # `pid`: Twice the added damping ratio.
+    # pid: Twice the added damping ratio.
     pid_rate: 3.17
-    # `pid`: Added inertia, times the hull's own.
+    # pid: Added inertia, times the hull's own.
     pid_acceleration: 1.51
-    # `pid`: Lag of the acceleration.
+    # pid: Acceleration lag, in roll periods.
     pid_filter_periods: 0.0124
-    # `pid`: Cap on the gains' rise as 1/speed^2.
+    # pid: Cap on the gains' rise as 1/speed^2.
     pid_max_boost: 1.63
-    # `lqg`: Cost of fin rate per roll frequency, beside roll.
+    # lqg: Cost of fin rate per roll frequency, beside roll.
     lqg_rate_weight: 0.000421
-    # `lqg`: Cost of fin angle, beside roll.
+    # lqg: Cost of fin angle, beside roll.
     lqg_angle_weight: 0.0745
-    # `lqg`: Peak of its wave filter, times the roll frequency.
+    # lqg: Peak of its wave filter, times the roll frequency.
     lqg_wave_frequency: 0.687
-    # `lqg`: Damping ratio of its wave filter.
+    # lqg: Damping ratio of its wave filter.
     lqg_wave_damping: 0.245
-    # `lqg`: Sensor noise beside the waves' strength.
+    # lqg: Sensor noise beside the waves' strength.
     lqg_noise: 0.00406
 /**/actuator_limiter:
   ros__parameters:

@@ -5,9 +5,7 @@ import textwrap
 from pathlib import Path
 
 from ouc_common.settings import Declaration
-from ouc_roll_stabilizer import controllers
 from ouc_roll_stabilizer.blocks.alarms import Alarm
-from ouc_roll_stabilizer.settings import StabilizerSettings
 from ouc_tools.configuration import Configuration
 
 ROOT = Path(__file__).parent.parent
@@ -60,8 +58,10 @@ watch `/diagnostics`, where each node repeats the same texts four times a second
 
 Go by the code, which never changes. The text may be reworded. What fills its braces is also in the
 field `details`, in order. Rows at level OK only explain the mode, and come in `notes`, not in
-`alarms`. While the stabilizer is latched off, or its IMU is contradictory, it lists that cause
-alone.
+`alarms`. While the stabilizer is latched off, or its IMU is silent or contradictory, it leaves out
+its other alarms, though they may stand.
+
+If another stack already has a topic `status`, run the nodes under a namespace.
 
 | code | level | text |
 | --- | --- | --- |
@@ -85,13 +85,6 @@ def parameters_by_node() -> dict[str, dict[str, Declaration]]:
     return grouped
 
 
-def meaning(name: str, declaration: Declaration) -> str:
-    """A controller's own parameter is given under the name of that controller."""
-    owners = [n for n, each in controllers.CONTROLLERS.items() if name in vars(each.settings)]
-    is_own = owners and name not in StabilizerSettings.declarations()
-    return f"`{owners[0]}`: {declaration.description}" if is_own else declaration.description
-
-
 def reference_page() -> str:
     lines = [INTRODUCTION]
     for node, declarations in parameters_by_node().items():
@@ -99,7 +92,7 @@ def reference_page() -> str:
         lines += ["| name | default | range | live | meaning |", "| --- " * 5 + "|"]
         for name, each in declarations.items():
             cells = [f"`{name}`", f"`{json.dumps(each.default)}`", each.span, "yes" * each.live]
-            lines.append(f"| {' | '.join(cells)} | {meaning(name, each)} |")
+            lines.append(f"| {' | '.join(cells)} | {each.description} |")
         lines.append("")
     return "\n".join(lines)
 
@@ -111,7 +104,7 @@ def default_file() -> str:
         for name, each in declarations.items():
             comment = "    # "
             lines += textwrap.wrap(
-                meaning(name, each), 100, initial_indent=comment, subsequent_indent=comment
+                each.description, 100, initial_indent=comment, subsequent_indent=comment
             )
             # ROS cannot read an empty list.
             indent = comment if each.default in ((), "") else "    "

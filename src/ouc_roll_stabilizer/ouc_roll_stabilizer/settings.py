@@ -60,7 +60,7 @@ class StabilizerSettings(HeadingSettings):
     )
     actuators: str = live(
         "auto",
-        "`adaptive`: what it may use. `auto` is all that the vessel has, but beside someone "
+        "adaptive: What it may use. `auto` is all that the vessel has, but beside someone "
         "else's autopilot the fins alone, if there are any.",
         choices=("auto", "both", "fins", "rudder"),
     )

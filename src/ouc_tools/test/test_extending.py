@@ -141,6 +141,13 @@ def test_the_commands_know_it_and_check_its_parameters(notches, tmp_path, capsys
     assert main(["design", "--method", "notches", "--report", str(tmp_path / "page.html")]) == 0
 
 
+def test_a_parameter_s_description_names_its_controller(notches):
+    declared = controllers.settings().declarations()
+    assert declared["notch_deg"].description == "notches: The fins stand only at multiples of this."
+    assert declared["alpha"].description.startswith("paper: ")
+    assert declared["loop_delay_s"].description.startswith("Age")
+
+
 def test_two_controllers_cannot_claim_one_parameter(monkeypatch):
     @dataclass(frozen=True)
     class Rival(StabilizerSettings):

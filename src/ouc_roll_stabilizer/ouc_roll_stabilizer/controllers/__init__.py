@@ -5,6 +5,7 @@ from functools import cache
 from typing import Any
 
 from ouc_common.errors import InputError
+from ouc_common.settings import setting
 from ouc_roll_stabilizer.controllers import adaptive, baselines, lqg, paper, pid
 from ouc_roll_stabilizer.controllers.frequencies import checked_frequencies
 from ouc_roll_stabilizer.controllers.law import Controller, Design, Request
@@ -24,19 +25,23 @@ CONTROLLERS: dict[str, Controller] = {
 
 def settings(**values: Any) -> StabilizerSettings:
     """The stabilizer's parameters and every controller's, since it can switch under way."""
-    kinds: dict[Any, None] = dict.fromkeys(each.settings for each in CONTROLLERS.values())
-    return _joined(tuple(CONTROLLERS), tuple(kinds))(**values)
+    owners: Any = tuple((name, each.settings) for name, each in CONTROLLERS.items())
+    return _joined(owners)(**values)
 
 
 @cache
-def _joined(names: tuple[str, ...], kinds: tuple[Any, ...]) -> Any:
-    declared: dict[str, object] = {}
-    for name, declaration in (pair for kind in kinds for pair in kind.declarations().items()):
-        if declared.setdefault(name, declaration) is not declaration:
-            raise TypeError(f"two controllers declare the parameter {name}")
-    leaves = [kind for kind in kinds if sum(issubclass(other, kind) for other in kinds) == 1]
-    choice = ("controller", str, live(DEFAULT, "The control law.", choices=names))
-    return make_dataclass("AllSettings", [choice], bases=tuple(leaves[::-1]), frozen=True)
+def _joined(owners: tuple[tuple[str, Any], ...]) -> Any:
+    declared, kinds = dict(StabilizerSettings.declarations()), dict(owners)
+    own = {"controller": live(DEFAULT, "The control law.", choices=tuple(kinds))}
+    for owner, kind in owners:
+        for name, each in kind.declarations().items():
+            if name not in declared:
+                own[name] = setting(**vars(each) | {"description": f"{owner}: {each.description}"})
+            if declared.setdefault(name, each) is not each:
+                raise TypeError(f"two controllers declare the parameter {name}")
+    bases = sorted(dict.fromkeys(kinds.values()), key=lambda kind: len(kind.__mro__))[::-1]
+    fields = [(name, Any, each) for name, each in own.items()]
+    return make_dataclass("AllSettings", fields, bases=tuple(bases), frozen=True)
 
 
 def design(request: Request) -> Design:

@@ -33,7 +33,7 @@ class PaperSettings(StabilizerSettings):
     xi: float = live(0.5**0.5, "Damping of rho's pair at each frequency.", within=(0.01, 10))
     eta: float = live(2.0, "rho's real root, rad/s.", within=(0.01, 100))
     tau: float = live(1.0, "rho(tau s) is used.", within=(0.1, 10))
-    design_speed_mps: float = live(0.0, "Its one speed. 0 is the service speed.", within=(0, 40))
+    design_speed_mps: float = live(0.0, "Design speed. 0 is the service speed.", within=(0, 40))
 
 
 def design_speed_mps(request: Request) -> float:

@@ -19,7 +19,7 @@ class PidSettings(StabilizerSettings):
     pid_angle: float = live(0.00681, "Added stiffness, times the hull's own.", within=(-1, 50))
     pid_rate: float = live(3.17, "Twice the added damping ratio.", within=(0, 50))
     pid_acceleration: float = live(1.51, "Added inertia, times the hull's own.", within=(0, 50))
-    pid_filter_periods: float = live(0.0124, "Lag of the acceleration.", within=(1e-4, 1))
+    pid_filter_periods: float = live(0.0124, "Acceleration lag, in roll periods.", within=(1e-4, 1))
     pid_max_boost: float = live(1.63, "Cap on the gains' rise as 1/speed^2.", within=(0.1, 20))
 
 

@@ -34,6 +34,7 @@ class Alarm(AlarmTable):
     ROLL_WORSE = ERROR, "the loop makes the roll worse"
     FINS_UNANSWERED = ERROR, "the ship does not answer the fins as its file says"
     FINS_REVERSED = ERROR, "the fins act the wrong way: reversed, or far too late"
+    FAULT_KEPT = ERROR, "from before the upgrade: {cause}"
     NODES_DISAGREE = ERROR, "{nodes} disagree on {points}, so the stabilizer's command is dropped"
     LIMITER_WITHOUT_IMU = ERROR, "imu/data is silent, so the fins are centred"
     STABILIZER_SILENT = WARN, "stabilizer/command is silent, so the fins are centred"

@@ -25,7 +25,8 @@ class StabilizerNode(DesigningNode):
         self._supervisor = self.stabilizer.supervisor
         if switch := self.memory.recall("switch"):
             self.stabilizer.enable(switch["enabled"])
-            if isinstance(latch := switch["latched"], list):
+            if kept := switch["latched"]:  # the first release kept only its text
+                latch = Alarm.FAULT_KEPT(cause=kept) if isinstance(kept, str) else kept
                 code, level, details, text = latch
                 self._supervisor.latched[0] = Raised(code, level, tuple(details), text)
         self._agreement = Agreement(STABILIZER, self.vessel, shadow=self.settings.shadow)

@@ -89,7 +89,8 @@ def _lost(sections: Sequence[NodeSection], slips: Slips, place: Place, is_live: 
             f"{section.where}: reaches no node in the namespace {place.namespace}; "
             f"write {anywhere} for it to count in any"
         )
-        if is_live and slips.seems_for_this_ship(section) and _asks_for_shadow(section):
+        matters = is_live and slips.seems_for_this_ship(section)
+        if matters and _values(section, {"shadow": _FLAG}, []).get("shadow"):
             raise InputError(f"{text}. As it is, its shadow: true would be lost")
         warnings.append(text)
     return warnings + [
@@ -97,10 +98,6 @@ def _lost(sections: Sequence[NodeSection], slips: Slips, place: Place, is_live: 
         for section in sections
         for key in (slips.shadows(section) if is_live else ())
     ]
-
-
-def _asks_for_shadow(section: NodeSection) -> bool:
-    return bool(_values(section, {"shadow": _FLAG}, []).get("shadow"))
 
 
 def _values(

@@ -44,8 +44,7 @@ class OnboardNode(SettingsNode[S]):
             message = msg.NodeStatus(node=self.get_fully_qualified_name(), mode=status.mode)
             message.header.stamp = self.get_clock().now().to_msg()
             for each in status.raised:
-                (message.alarms if each.level else message.notes).append(
-                    msg.Alarm(**each._asdict())
-                )
+                listed = message.alarms if each.level else message.notes
+                listed.append(msg.Alarm(**each._asdict()))
             self._status_publisher.publish(message)
         return status

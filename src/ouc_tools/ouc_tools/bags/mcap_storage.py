@@ -26,13 +26,12 @@ _FOOTER = struct.Struct("<9xQ12x8s")
 class McapStorage(Storage):
     def __init__(self, path: Path) -> None:
         super().__init__(path)
-        self._size = path.stat().st_size
         self._schemas: dict[int, list[str]] = {}
         with path.open("rb") as file:
-            file.seek(max(0, self._size - _FOOTER.size))
+            file.seek(max(0, self._size_bytes - _FOOTER.size))
             summary_start, magic = _FOOTER.unpack(file.read().rjust(_FOOTER.size))
         self.cut_short = magic != MAGIC
-        if not self.cut_short and 0 < summary_start < self._size:
+        if not self.cut_short and 0 < summary_start < self._size_bytes:
             self._survey(summary_start)
         if not (self.counts and self.counts.keys() <= self.streams.keys()):
             self.counts = {}
@@ -76,7 +75,7 @@ class McapStorage(Storage):
 
     def _runs(self, start: int) -> Iterator[bytes]:
         """Records end to end: a chunk's, or one that stands alone."""
-        left = self._size - start
+        left = self._size_bytes - start
         with self.path.open("rb") as file:
             file.seek(start)
             while left >= _RECORD.size:

@@ -17,13 +17,10 @@ _Record = tuple[dict[bytes, bytes], bytes]
 class Ros1Storage(Storage):
     def __init__(self, path: Path) -> None:
         super().__init__(path)
-        self._size = path.stat().st_size
         header, _ = next(self._records(len(MAGIC)), ({}, b""))
         index_start = _integer(header.get(b"index_pos", b""))
-        indexed = 0 < index_start <= self._size and self._survey(index_start) == _integer(
-            header.get(b"chunk_count", b"")
-        )
-        if not indexed:
+        chunks = _integer(header.get(b"chunk_count", b""))
+        if not (0 < index_start <= self._size_bytes and self._survey(index_start) == chunks):
             self.cut_short = True
             self.counts = {}
             self._survey(len(MAGIC), use_index=False)
@@ -58,7 +55,7 @@ class Ros1Storage(Storage):
     def _records(self, start: int) -> Iterator[_Record]:
         with self.path.open("rb") as file:
             file.seek(start)
-            yield from self._walk(file, self._size, inside_chunk=False)
+            yield from self._walk(file, self._size_bytes, inside_chunk=False)
 
     def _walk(self, file: BinaryIO, end: int, inside_chunk: bool) -> Iterator[_Record]:
         while 0 < (size := _integer(file.read(4))) <= end - file.tell() - 4:

@@ -14,6 +14,5 @@ def find_speed(bag: Bag, chosen: str | None) -> str | None:
     if chosen:
         return bag.find([ODOMETRY, TWIST], "odom", chosen, "--speed-topic")
     unfit = [topic for topic in bag.topics if _NOT_THE_SPEED.search(topic)]
-    return bag.find([ODOMETRY], "odom", None, "--speed-topic") or bag.find(
-        [TWIST], "odom", None, "--speed-topic", unfit
-    )
+    odometry = bag.find([ODOMETRY], "odom", None, "--speed-topic")
+    return odometry or bag.find([TWIST], "odom", None, "--speed-topic", unfit)

@@ -21,13 +21,12 @@ class SqliteStorage(Storage):
         self._address = f"{path.resolve().as_uri()}?immutable=1"
         journal = Path(f"{path}-wal")
         has_journal = journal.is_file() and journal.stat().st_size > 0
-        size = path.stat().st_size
-        torn = size % _page_bytes(path)  # SQLite would fill the page with zeros, and read them
+        torn = self._size_bytes % _page_bytes(path)  # SQLite would read the page's rest as zeros
         if has_journal or torn:
             # Recovery changes the files, so it is done on a copy.
             self.cut_short = True
             copy = shutil.copyfile(path, scratch / path.name)
-            os.truncate(copy, size - torn)
+            os.truncate(copy, self._size_bytes - torn)
             if has_journal:
                 shutil.copyfile(journal, scratch / journal.name)
             self._address = copy.as_uri()

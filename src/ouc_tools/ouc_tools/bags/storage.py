@@ -20,7 +20,7 @@ class Storage:
     """One file, read front to back, since rosbags' readers need the index that a crash loses."""
 
     def __init__(self, path: Path) -> None:
-        self.path = path
+        self.path, self._size_bytes = path, path.stat().st_size
         self.streams: dict[int, Stream] = {}
         self.counts: dict[int, int] = {}
         self.cut_short = False

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 import rclpy
-from rclpy.signals import SignalHandlerOptions
 from sensor_msgs.msg import JointState
 
 from ouc_common.errors import RunError
 from ouc_common.nodes.base import make_executor
 from ouc_common.nodes.messages import FROM_ANYONE
 from ouc_common.readers import nanoseconds, read_joints
+from ouc_tools.nodes.monitor import start_ros
 from ouc_tools.progress import progress_bar
 from vessel_model import Vessel
 from vessel_sim.faults import FaultInjector
@@ -60,10 +60,7 @@ def time_round_trips(
     vessel: Vessel, scenario: Scenario, namespaces: Sequence[str], samples: int
 ) -> dict[str, list[float]]:
     """In real time, so that each graph is asleep when its sample comes, as on board."""
-    rclpy.init(
-        args=["--ros-args", "--disable-external-lib-logs"],
-        signal_handler_options=SignalHandlerOptions.NO,
-    )
+    start_ros()
     executor = make_executor()
     probes = {name: _Probe(vessel, scenario, name, executor) for name in namespaces}
     times_s: dict[str, list[float]] = {name: [] for name in namespaces}

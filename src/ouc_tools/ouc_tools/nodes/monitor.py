@@ -17,6 +17,12 @@ from ouc_tools.offline.events import AlarmEvent, DesignEvent
 _EVERY_DESIGN = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
 
+def start_ros() -> None:
+    """For a command's own nodes: no log files, and the signals stay the command's."""
+    words = ["--ros-args", "--disable-external-lib-logs"]
+    rclpy.init(args=words, signal_handler_options=SignalHandlerOptions.NO)
+
+
 @dataclass(frozen=True)
 class NodeReport:
     level: int
@@ -34,10 +40,7 @@ class Monitor:
         self.alarms: deque[AlarmEvent] = deque(maxlen=1000)
 
     def __enter__(self) -> "Monitor":
-        rclpy.init(
-            args=["--ros-args", "--disable-external-lib-logs"],
-            signal_handler_options=SignalHandlerOptions.NO,
-        )
+        start_ros()
         self.node = rclpy.create_node("ouc_monitor", namespace=self._namespace)
         self.node.create_subscription(DiagnosticArray, "/diagnostics", self._on_report, FROM_ANYONE)
         self.node.create_subscription(Design, "stabilizer/design", self._on_design, _EVERY_DESIGN)

@@ -15,10 +15,6 @@ Table = tuple[list[str], list[list[object]]]
 _MAX_LISTED_ALARMS = 12
 
 
-def roll_text(roll_deg: float) -> str:
-    return "capsize" if math.isinf(roll_deg) else f"{roll_deg:.2f}"
-
-
 def _finite(value: float) -> float | None:
     return None if math.isinf(value) else float(value)
 
@@ -80,7 +76,7 @@ class Findings:
         for i, sea in enumerate(study.grid.seas):
             rolls = study.roll_off_deg[i], study.roll_on_deg[i]
             within = [f"{np.mean(roll <= study.criterion_deg):.0%}" for roll in rolls]
-            worst = [roll_text(roll.max()) for roll in rolls]
+            worst = ["capsize" if math.isinf(r.max()) else f"{r.max():.2f}" for r in rolls]
             hours = [f"{self.climate.hours[i]:.0f}"] if self.climate else []
             rows.append([str(sea), *within, *worst, f"{study.saturated[i].mean():.0%}", *hours])
         return header + ["hours"] * bool(self.climate), rows

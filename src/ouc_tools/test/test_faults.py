@@ -1,6 +1,6 @@
 """The fault table of docs/safety.md, on the nodes' own objects and simulated time.
 
-Each monitor's own cases are in ouc_roll_stabilizer's test_monitors.py and test_imu_guard.py.
+Each block's own cases are in ouc_roll_stabilizer's tests, on signals made by hand.
 """
 
 import numpy as np
@@ -110,9 +110,10 @@ def test_a_rate_that_disagrees_stands_by_and_recovers(sail, kind, at_s):
 @pytest.mark.parametrize(
     "trouble",
     [
-        fault("stamps_repeat", for_s=0.2),
         fault("stamps_repeat", for_s=999),
-        *(fault("stamps_shift", by_s=by_s) for by_s in (-0.1, -60, 3600)),
+        fault("stamps_shift", by_s=-60),
+        *slow(fault("stamps_repeat", for_s=0.2)),
+        *slow(fault("stamps_shift", by_s=-0.1), fault("stamps_shift", by_s=3600)),
     ],
 )
 def test_bad_stamps_stall_nothing(sail, trouble):
@@ -122,7 +123,9 @@ def test_bad_stamps_stall_nothing(sail, trouble):
     assert_recovers(track, sail(**turn))
 
 
-@pytest.mark.parametrize(("rate_hz", "most"), [(10, 0.3), (25, 0.2), (200, 0.2)])
+@pytest.mark.parametrize(
+    ("rate_hz", "most"), [(10, 0.3), pytest.param(25, 0.2, marks=pytest.mark.slow), (200, 0.2)]
+)
 def test_any_rate_works_with_jitter_and_loss(sail, rate_hz, most):
     faults = fault("imu_loss", 0, 999), fault("stamps_jitter", 0, 999, by_s=0.1 / rate_hz)
     track = sail(*faults, sensors={"rate_hz": rate_hz})
@@ -208,7 +211,7 @@ def test_fins_that_are_weak_for_want_of_speed_are_no_fault(sail):
     assert not sail(sea=sea, speed_mps=2.6, ship={"fin_lift_factor": 0.75}, seed=1).alarms
 
 
-@pytest.mark.parametrize("delay_s", [0.5, 1.0])
+@pytest.mark.parametrize("delay_s", [*slow(0.5), 1.0])
 def test_a_loop_that_is_far_too_late_is_stopped_within_a_minute(sail, delay_s):
     track = sail(sensors={"delay_s": delay_s})
     assert first_alarm_s(track, "latched") < 60

@@ -6,7 +6,7 @@ from ouc_tools.offline.loop import ClosedLoop, Lane
 from vessel_sim import plant
 
 
-@pytest.mark.parametrize("controller", ["adaptive", "pid"])
+@pytest.mark.parametrize("controller", ["adaptive", pytest.param("pid", marks=pytest.mark.slow)])
 def test_the_prediction_is_within_a_quarter_of_what_engaging_gives(naval, scenario, controller):
     seas = [
         scenario(

@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import psutil
+import pytest
 import rclpy
 from diagnostic_msgs.msg import DiagnosticArray
 from nav_msgs.msg import Odometry
@@ -16,6 +17,7 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.parameter import Parameter, parameter_value_to_python
 from rclpy.qos import qos_profile_sensor_data
 from sensor_msgs.msg import Imu, JointState
+from std_msgs.msg import Float64
 from std_srvs.srv import SetBool
 
 from ouc_tools.live.isolation import isolated_domain
@@ -91,6 +93,14 @@ class OutsideShip:
 
     def enable(self, on):
         return self.call(SetBool, "roll_stabilizer/enable", SetBool.Request(data=on))
+
+    def offer_setpoint(self, publisher, heading_deg):
+        """Whether the autopilot has taken it yet.
+
+        A best-effort reader drops what comes before it has discovered the writer in turn.
+        """
+        publisher.publish(Float64(data=heading_deg))
+        return float(self.value("autopilot", "heading_setpoint_deg")) == pytest.approx(heading_deg)
 
     def parameters(self, node, *names):
         request = GetParameters.Request(names=names)

@@ -112,8 +112,11 @@ def test_a_rate_that_disagrees_stands_by_and_recovers(sail, kind, at_s):
     [
         fault("stamps_repeat", for_s=999),
         fault("stamps_shift", by_s=-60),
-        *slow(fault("stamps_repeat", for_s=0.2)),
-        *slow(fault("stamps_shift", by_s=-0.1), fault("stamps_shift", by_s=3600)),
+        *slow(
+            fault("stamps_repeat", for_s=0.2),
+            fault("stamps_shift", by_s=-0.1),
+            fault("stamps_shift", by_s=3600),
+        ),
     ],
 )
 def test_bad_stamps_stall_nothing(sail, trouble):

@@ -104,12 +104,7 @@ def run_until_linked(ship):
 
 def steer_to(ship, heading_deg):
     setpoints = ship.node.create_publisher(Float64, "heading_setpoint_deg", 1)
-
-    def taken():
-        setpoints.publish(Float64(data=heading_deg))
-        return float(ship.value(AUTOPILOT, "heading_setpoint_deg")) == pytest.approx(heading_deg)
-
-    ship.run_until(taken)
+    ship.run_until(lambda: ship.offer_setpoint(setpoints, heading_deg))
     ship.node.destroy_publisher(setpoints)
 
 

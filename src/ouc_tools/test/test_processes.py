@@ -44,13 +44,7 @@ def test_an_outside_ship_is_steered_and_then_stabilized(flags, tmp_path):
     with ship_beside_ouc(*flags, "--params", params) as ship:
         setpoints = ship.node.create_publisher(Float64, "heading_setpoint_deg", 1)
         ship.wait(lambda: setpoints.get_subscription_count() == 2)
-
-        def taken():
-            # A best-effort reader drops what comes before it has discovered the writer in turn.
-            setpoints.publish(Float64(data=260.0))
-            return float(ship.value("autopilot", "heading_setpoint_deg")) == pytest.approx(260)
-
-        ship.wait(taken)
+        ship.wait(lambda: ship.offer_setpoint(setpoints, 260.0))
         ship.sail(30)
         assert not any(command.position[1] for command in ship.commands), "standby moves no fin"
         assert ship.enable(True).success

@@ -79,7 +79,6 @@ def main() -> int:
         tempfile.TemporaryDirectory() as folder,
         ship_beside_ouc("--engage", "--black-box", folder, "--black-box-mb", 50) as ship,
     ):
-        ship.run_until(lambda: ship.says_connected("black_box"))
         ship.run(10)
         delay(ship, marks)
         memory(ship, duration_s, marks)

@@ -20,6 +20,7 @@ from sensor_msgs.msg import Imu, JointState
 from std_msgs.msg import Float64
 from std_srvs.srv import SetBool
 
+from ouc_common.nodes.base import publisher_count
 from ouc_tools.live.isolation import isolated_domain
 from ouc_tools.live.processes import find_executable
 
@@ -51,6 +52,7 @@ class OutsideShip:
         self.imu = self.node.create_publisher(Imu, "imu/data", qos_profile_sensor_data)
         self.odometry = self.node.create_publisher(Odometry, "odom", 10)
         self.joints = self.node.create_publisher(JointState, "actuators/state", 10)
+        self.setpoints = self.node.create_publisher(Float64, "heading_setpoint_deg", 1)
         self.node.create_subscription(JointState, "actuators/command", self._on_command, 100)
         self.node.create_subscription(DiagnosticArray, "/diagnostics", self._on_health, 100)
 
@@ -78,6 +80,16 @@ class OutsideShip:
     def says_connected(self, node):
         return node in self.health and self.value(node, "connected") == "True"
 
+    def connect(self, *, autopilot=True, black_box=False):
+        """Until both ends have matched, a sample is lost, and in lock-step no other follows."""
+        listeners = ["roll_stabilizer", "actuator_limiter"]
+        listeners += ["autopilot"] * autopilot + ["black_box"] * black_box
+        if not autopilot:
+            self.steering = self.node.create_publisher(JointState, "autopilot/command", 1)
+        self.wait(lambda: all(map(self.says_connected, [*listeners, "frequency_estimator"])))
+        self.wait(lambda: self.imu.get_subscription_count() >= len(listeners))
+        self.wait(lambda: all(publisher_count(self.node, each) for each in self.node.subscriptions))
+
     def value(self, node, key):
         return next(pair.value for pair in self.health[node].values if pair.key == key)
 
@@ -94,12 +106,9 @@ class OutsideShip:
     def enable(self, on):
         return self.call(SetBool, "roll_stabilizer/enable", SetBool.Request(data=on))
 
-    def offer_setpoint(self, publisher, heading_deg):
-        """Whether the autopilot has taken it yet.
-
-        A best-effort reader drops what comes before it has discovered the writer in turn.
-        """
-        publisher.publish(Float64(data=heading_deg))
+    def offer_setpoint(self, heading_deg):
+        """Whether the autopilot has taken it yet."""
+        self.setpoints.publish(Float64(data=heading_deg))
         return float(self.value("autopilot", "heading_setpoint_deg")) == pytest.approx(heading_deg)
 
     def parameters(self, node, *names):
@@ -206,13 +215,12 @@ def outside_ship(runner, **place):
 @contextmanager
 def ship_beside_ouc(*flags, command=(OUC, "run", "--external"), ends_with=0):
     with isolated_domain():
-        runner = subprocess.Popen([*command, *map(str, flags)])
+        words = [*command, *map(str, flags)]
+        runner = subprocess.Popen(words)
         try:
             with outside_ship(runner) as ship:
-                nodes = 3 if "--no-autopilot" in flags else 4
-                ship.wait(lambda: len(ship.health) >= nodes)
-                ship.wait(lambda: ship.node.count_publishers("actuators/command"))
-                ship.wait(lambda: ship.imu.get_subscription_count() >= nodes - 1)
+                boxed = any(str(word).startswith("--black-box") for word in words)
+                ship.connect(autopilot="--no-autopilot" not in words, black_box=boxed)
                 yield ship
         finally:
             runner.send_signal(signal.SIGINT)

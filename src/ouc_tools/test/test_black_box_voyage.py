@@ -28,7 +28,6 @@ def newest(folder):
 def test_it_goes_round_three_times_and_every_segment_outlives_a_kill(tmp_path, capsys):
     flags = ("--engage", "--one-process", "--black-box", box := tmp_path / "box")
     with ship_beside_ouc(*flags, "--black-box-mb", 1, ends_with=-signal.SIGKILL) as ship:
-        ship.wait(lambda: ship.says_connected("black_box"))
         sizes = []
 
         def has_gone_round():

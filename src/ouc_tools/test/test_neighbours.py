@@ -42,11 +42,8 @@ def test_two_ships_under_two_namespaces_do_not_touch(tmp_path):
         anna, bertha = ships
         bertha.stamp_ns, bertha.yaw = 1000 * 10**9, -1.0
         for ship in ships:
-            ship.wait(lambda ship=ship: ship.imu.get_subscription_count() == 3)
-            ship.wait(lambda ship=ship: len(ship.health) == 4)
-            ship.wait(
-                lambda ship=ship: all(s.get_publisher_count() for s in ship.node.subscriptions)
-            )
+            ship.connect()
+            assert ship.imu.get_subscription_count() == 3
         assert len({status.name for ship in ships for status in ship.health.values()}) == 8
         assert anna.enable(True).success
         first_ns = [ship.stamp_ns for ship in ships]

@@ -45,13 +45,11 @@ def test_the_units_command_starts_in_standby_and_then_closes_the_loop(unit):
     with ship_beside_ouc(command=command) as ship:
         designs, started = [], node_processes(ship.runner.pid)
         ship.node.create_subscription(Design, "stabilizer/design", designs.append, LATCHED)
-        ship.wait(lambda: ship.says_connected("frequency_estimator"))
         ship.sail(20)
         assert not any(command.position[1] for command in ship.commands)
         assert ship.enable(True).success
         assert ship.set_frequencies([1.1], meanwhile=ship.step).successful
         ship.sail(20)
-        ship.wait(lambda: ship.says_connected("black_box"))
         # To the others, a recorder that stands still is a disk that does.
         started["black_box"].suspend()
         ship.sail(10)

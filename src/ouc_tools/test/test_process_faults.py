@@ -13,7 +13,6 @@ import pytest
 from rcl_interfaces.srv import SetParameters
 from rclpy.parameter import Parameter
 from sensor_msgs.msg import JointState
-from std_msgs.msg import Float64
 
 from outside_ship import STEP_NS, node_processes, ship_beside_ouc, stamp_of
 
@@ -100,12 +99,6 @@ def run_until_linked(ship):
         ),
         10,
     )
-
-
-def steer_to(ship, heading_deg):
-    setpoints = ship.node.create_publisher(Float64, "heading_setpoint_deg", 1)
-    ship.run_until(lambda: ship.offer_setpoint(setpoints, heading_deg))
-    ship.node.destroy_publisher(setpoints)
 
 
 def heading_deg(ship):
@@ -309,7 +302,7 @@ class TestWithOurAutopilot:
 
     def test_a_restart_keeps_the_set_point_and_a_disable(self, ship):
         wanted_deg = round(heading_deg(ship)) + 3.0
-        steer_to(ship, wanted_deg)
+        ship.run_until(lambda: ship.offer_setpoint(wanted_deg))
         ship.enable(False)
         kill(ship, AUTOPILOT, STABILIZER)
         ship.run_until(lambda: ship.says(AUTOPILOT, "active") and ship.says(STABILIZER, "standby"))
@@ -331,10 +324,8 @@ class TestWithAnOutsideAutopilot:
         assert_within_limits(graph_without_autopilot)
 
     def test_rows_1_and_10_it_steers_with_no_imu_and_then_the_rudder_holds(self, ship):
-        steering = ship.node.create_publisher(JointState, "autopilot/command", 1)
-
         def steered():
-            steering.publish(JointState(name=["rudder"], position=[math.radians(2)]))
+            ship.steering.publish(JointState(name=["rudder"], position=[math.radians(2)]))
             return ship.commands and last_deg(ship, RUDDER) == pytest.approx(2)
 
         ship.run_until(steered, 10, imu=lambda _: None)

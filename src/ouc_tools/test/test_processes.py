@@ -12,7 +12,6 @@ import psutil
 import pytest
 from ouc_msgs.msg import Design, NodeStatus, StabilizerCommand
 from rclpy.qos import DurabilityPolicy, QoSProfile
-from std_msgs.msg import Float64
 from std_srvs.srv import SetBool
 
 from ouc_common.nodes.messages import LATCHED
@@ -42,9 +41,7 @@ def test_an_outside_ship_is_steered_and_then_stabilized(flags, tmp_path):
     params = tmp_path / "patient.yaml"
     params.write_text("/**: {ros__parameters: {imu_timeout_s: 60}}")
     with ship_beside_ouc(*flags, "--params", params) as ship:
-        setpoints = ship.node.create_publisher(Float64, "heading_setpoint_deg", 1)
-        ship.wait(lambda: setpoints.get_subscription_count() == 2)
-        ship.wait(lambda: ship.offer_setpoint(setpoints, 260.0))
+        ship.wait(lambda: ship.offer_setpoint(260.0))
         ship.sail(30)
         assert not any(command.position[1] for command in ship.commands), "standby moves no fin"
         assert ship.enable(True).success

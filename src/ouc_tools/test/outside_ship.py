@@ -107,7 +107,7 @@ class OutsideShip:
         return self.call(SetBool, "roll_stabilizer/enable", SetBool.Request(data=on))
 
     def offer_setpoint(self, heading_deg):
-        """Whether the autopilot has taken it yet."""
+        """Whether the autopilot has taken it yet. It drops those sent before it has matched."""
         self.setpoints.publish(Float64(data=heading_deg))
         return float(self.value("autopilot", "heading_setpoint_deg")) == pytest.approx(heading_deg)
 

@@ -12,6 +12,7 @@ from scipy.spatial.transform import Rotation
 
 from ouc_common.axes import motion_from_imu
 from ouc_common.errors import InputError
+from ouc_common.nodes.messages import COMMANDS
 from ouc_roll_stabilizer.bringup import voyages
 from ouc_roll_stabilizer.bringup.graph import Options
 from ouc_roll_stabilizer.bringup.place import Place
@@ -87,11 +88,54 @@ def mavros_fields(monkeypatch):
         monkeypatch.setitem(sys.modules, f"mavros_msgs.{kind}", types)
 
 
-def test_ardupilot_has_only_the_fins_channels_overridden(mavros_fields):
+def test_ardupilot_gets_every_angle_of_both_fins_though_no_reply_comes(mavros_fields):
+    node, unanswered = Mock(), []
+    client = node.create_client.return_value
+    client.call_async.side_effect = lambda request: unanswered.append(request) or request
+    client.remove_pending_request.side_effect = unanswered.remove
+    send = make_output(node, shipped("mavros_ardupilot"))
+    assert node.create_client.call_args.args[1] == "mavros/cmd/command_int"
+    # Ten seconds at 50 Hz, and then the centre, which is repeated in case the link loses it.
+    fin_deg = np.append(35 * np.sin(1.1 * np.arange(500) / 50), [0, 0])
+    for angle_rad in np.radians(fin_deg):
+        assert send([angle_rad, -angle_rad])
+        assert len(unanswered) == 2
+    requests = [call.args[0] for call in client.call_async.call_args_list]
+    assert {(each["command"], each.get("broadcast", False)) for each in requests} == {(183, False)}
+    assert [each["param1"] for each in requests] == [9, 10] * len(fin_deg)
+    # rosidl's C code aborts on an int in a float's field.
+    assert all(type(each[name]) is float for each in requests for name in ("param1", "param2"))
+    pulses_us = np.reshape([each["param2"] for each in requests], (-1, 2))
+    error_deg = (pulses_us - 1500) * 45 / 500 - np.outer(fin_deg, [1, -1])
+    assert np.abs(error_deg).max() <= 0.045  # half a microsecond
+    assert list(pulses_us[-1]) == [1500, 1500]
+    node.create_publisher.assert_not_called()  # so no override can pass for the transmitter
+
+
+def test_a_pulse_stays_within_the_servos_travel(mavros_fields):
+    node = Mock()  # ArduPilot does not hold it to SERVOn_MIN and SERVOn_MAX
+    make_output(node, shipped("mavros_ardupilot"))([3.0, -3.0])
+    calls = node.create_client.return_value.call_async.call_args_list
+    assert [call.args[0]["param2"] for call in calls] == [2000, 1000]
+
+
+@pytest.mark.parametrize("name", ["mavros_ardupilot", "mavros_px4"])
+def test_nothing_is_queued_for_an_absent_mavros(mavros_fields, name):
+    client = Mock(service_is_ready=lambda: False)
+    assert not make_output(Mock(create_client=lambda *_: client), shipped(name))([0.1, -0.1])
+    client.call_async.assert_not_called()
+
+
+def test_a_file_for_rc_overrides_has_only_the_fins_channels_overridden(mavros_fields, tmp_path):
+    (path := tmp_path / "overrides.yaml").write_text(
+        "stack_adapter: {ros__parameters: {command_topic: mavros/rc/override, "
+        "command_type: ardupilot, joints: [rc9, rc10], joint_signals: [fin, -fin]}}"
+    )
+    settings = load_configuration(path, {}).stack_adapter
     publisher = Mock(get_subscription_count=lambda: 1)
     node = Mock(create_publisher=Mock(return_value=publisher))
-    assert make_output(node, shipped("mavros_ardupilot"))([math.radians(9), math.radians(-9)])
-    assert node.create_publisher.call_args.args[1] == "mavros/rc/override"
+    assert make_output(node, settings)([math.radians(9), math.radians(-9)])
+    assert node.create_publisher.call_args.args[1:] == ("mavros/rc/override", COMMANDS)
     publisher.publish.assert_called_once_with(
         {"channels": [65535] * 8 + [1600, 1400] + [65535] * 8}
     )
@@ -126,6 +170,8 @@ def test_a_servo_must_reach_the_fins_limit():
         ("joints: [a], joint_signals: [fins]", "'fins' is not one of"),
         ("joints: [a], joint_signals: [rudder], stack_steers: true", "cannot hold the rudder"),
         ("joints: [rc1], joint_signals: [fin], command_type: ardupilot", "rc5 to rc16"),
+        ("joints: [rc9], joint_signals: [fin], command_type: ardupilot_servo", "servo1 to servo32"),
+        ("joints: [servo9], joint_signals: [rudder], command_type: ardupilot_servo", "fins only"),
         (
             "joints: [a, b], joint_signals: [fin, fin], command_type: float64, command_topic: c",
             "must hold {joint}",

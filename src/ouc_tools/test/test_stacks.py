@@ -125,6 +125,34 @@ def test_in_shadow_mode_there_is_no_way_out():
     with running(adapter("mavros_ardupilot", "/", "-p", "shadow:=true")) as stack:
         stack.adapter_says("mavros/imu/data is silent")
         assert not stack.node.count_subscribers("actuators/command")
+        assert not stack.node.get_client_names_and_types_by_node("stack_adapter", "/")
+
+
+def test_ardupilots_servos_get_every_command_through_mavros_own_service():
+    service = pytest.importorskip("mavros_msgs.srv").CommandInt
+    with running(adapter("mavros_ardupilot")) as stack:
+        requests = []
+
+        def receive(request, response):
+            requests.append((request.command, request.broadcast, request.param1, request.param2))
+            return response
+
+        stack.node.create_service(service, "mavros/cmd/command_int", receive)
+        command = JointState(name=["rudder", "fin"], position=[0.0, math.radians(-9)])
+        stack.send("actuators/command", command)
+        stack.until(lambda: requests)
+        pulses_us = [*range(1750, 1499, -1)]  # five seconds, ending at the centre
+        left_us = pulses_us.copy()
+
+        def step():
+            if left_us:
+                command.position[1] = math.radians((left_us.pop(0) - 1500) * 45 / 500)
+            else:
+                stack.sent.clear()  # the centre goes out only once
+
+        stack.until(lambda: requests[-1] == (183, False, 10, 1500), step)
+        expected = [(183, False, *to) for us in pulses_us for to in ((9, us), (10, 3000 - us))]
+        assert requests[-len(expected) :] == expected
         assert not stack.node.count_publishers("mavros/rc/override")
 
 

@@ -1,14 +1,15 @@
 """The ways in which `stack_adapter` hands joint angles to a stack."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from functools import partial
 from importlib import import_module
 from typing import Any
 
 from rclpy.node import Node
 from std_msgs.msg import Float64, Float64MultiArray
 
-from ouc_common.nodes.messages import RELIABLE
+from ouc_common.nodes.messages import COMMANDS
 from ouc_roll_stabilizer.stacks import mavlink
 from ouc_roll_stabilizer.stacks.settings import AdapterSettings
 
@@ -16,7 +17,13 @@ Send = Callable[[list[float]], bool]  # takes radians by joint, and says whether
 
 
 def make_output(node: Node, settings: AdapterSettings) -> Send:
-    makers = {"array": _array, "float64": _float64, "ardupilot": _ardupilot, "px4": _px4}
+    makers: dict[str, Callable[[Node, AdapterSettings], Send]] = {
+        "array": _array,
+        "float64": _float64,
+        "ardupilot": _rc_override,
+        "ardupilot_servo": partial(_command_int, mavlink.set_servos),
+        "px4": partial(_command_int, mavlink.set_actuators),
+    }
     return makers[settings.command_type](node, settings)
 
 
@@ -26,12 +33,12 @@ def _publish(publisher: Any, message: Any) -> bool:
 
 
 def _array(node: Node, settings: AdapterSettings) -> Send:
-    publisher = node.create_publisher(Float64MultiArray, settings.command_topic, RELIABLE)
+    publisher = node.create_publisher(Float64MultiArray, settings.command_topic, COMMANDS)
     return lambda angles_rad: _publish(publisher, Float64MultiArray(data=angles_rad))
 
 
 def _float64(node: Node, settings: AdapterSettings) -> Send:
-    publishers = [node.create_publisher(Float64, t, RELIABLE) for t in settings.command_topics()]
+    publishers = [node.create_publisher(Float64, t, COMMANDS) for t in settings.command_topics()]
 
     def send(angles_rad: list[float]) -> bool:
         pairs = zip(publishers, angles_rad, strict=True)
@@ -41,16 +48,21 @@ def _float64(node: Node, settings: AdapterSettings) -> Send:
     return send
 
 
-def _ardupilot(node: Node, settings: AdapterSettings) -> Send:
+def _rc_override(node: Node, settings: AdapterSettings) -> Send:
     shares, override = _shares_of_travel(settings), import_module("mavros_msgs.msg").OverrideRCIn
-    publisher = node.create_publisher(override, settings.command_topic, RELIABLE)
+    publisher = node.create_publisher(override, settings.command_topic, COMMANDS)
     return lambda angles_rad: _publish(
         publisher, override(channels=mavlink.rc_override(shares(angles_rad)))
     )
 
 
-def _px4(node: Node, settings: AdapterSettings) -> Send:
+def _command_int(
+    requests: Callable[[Mapping[str, float]], list[mavlink.Request]],
+    node: Node,
+    settings: AdapterSettings,
+) -> Send:
     # With CommandLong, MAVROS waits for each acknowledgement, and one lost would stall the fins.
+    # Its `broadcast` skips the wait, but moves those outputs on every vehicle that hears it.
     shares, service = _shares_of_travel(settings), import_module("mavros_msgs.srv").CommandInt
     client = node.create_client(service, settings.command_topic)
     pending: list[Any] = []
@@ -58,10 +70,11 @@ def _px4(node: Node, settings: AdapterSettings) -> Send:
     def send(angles_rad: list[float]) -> bool:
         if not client.service_is_ready():
             return False
-        if pending:  # the reply says nothing, and unanswered requests must not pile up
+        while pending:  # the reply says nothing, and unanswered requests must not pile up
             client.remove_pending_request(pending.pop())
-        request = service.Request(**mavlink.set_actuator(shares(angles_rad)))
-        pending.append(client.call_async(request))
+        # Unchanged values go out too: the next sample is the only retry of a lost command.
+        for fields in requests(shares(angles_rad)):
+            pending.append(client.call_async(service.Request(**fields)))
         return True
 
     return send

@@ -1,22 +1,38 @@
-"""The fields of the two MAVROS messages that move a spare servo output."""
+"""The fields of the MAVROS messages that move a spare servo output."""
 
 import math
 from collections.abc import Mapping
 
+Request = dict[str, float]  # the fields of a `CommandInt` request
+
 _CHANNELS, _UNCHANGED = 18, 65535  # as mavros_msgs/OverrideRCIn has them
 _CENTRE_US, _TRAVEL_US = 1500, 500  # the usual servo pulse
-_DO_SET_ACTUATOR, _FRAME_MISSION, _UNUSED = 187, 2, 2**31 - 1  # MAVLink's own numbers
+# MAVLink's own numbers
+_DO_SET_SERVO, _DO_SET_ACTUATOR, _FRAME_MISSION, _UNUSED = 183, 187, 2, 2**31 - 1
 
 
 def rc_override(shares: Mapping[str, float]) -> list[int]:
     """`OverrideRCIn.channels`, from shares of full travel by output (`rc9`)."""
-    pulses_us = {name: round(_CENTRE_US + _TRAVEL_US * share) for name, share in shares.items()}
+    pulses_us = {name: _pulse_us(share) for name, share in shares.items()}
     return [pulses_us.get(f"rc{number}", _UNCHANGED) for number in range(1, _CHANNELS + 1)]
 
 
-def set_actuator(shares: Mapping[str, float]) -> dict[str, float]:
-    """A `CommandInt` request, from shares by output (`actuator1`). NaN leaves an output alone."""
+def set_servos(shares: Mapping[str, float]) -> list[Request]:
+    """A request for each output (`servo9`), since the command holds only one."""
+    fixed = {"frame": _FRAME_MISSION, "command": _DO_SET_SERVO}
+    return [
+        {**fixed, "param1": float(name.removeprefix("servo")), "param2": float(_pulse_us(share))}
+        for name, share in shares.items()
+    ]
+
+
+def set_actuators(shares: Mapping[str, float]) -> list[Request]:
+    """One request for all outputs (`actuator1`). NaN leaves an output alone."""
     values = {f"param{n}": shares.get(f"actuator{n}", math.nan) for n in range(1, 5)}
     # x and y would be outputs 5 and 6; z picks the first group of six.
     fixed = {"frame": _FRAME_MISSION, "command": _DO_SET_ACTUATOR, "x": _UNUSED, "y": _UNUSED}
-    return {**fixed, **values, "z": 0.0}
+    return [{**fixed, **values, "z": 0.0}]
+
+
+def _pulse_us(share: float) -> int:
+    return round(_CENTRE_US + _TRAVEL_US * share)

@@ -19,8 +19,10 @@ OUR_TOPICS = {
     "command_topic": "actuators/command",
 }
 JOINT_FIELD = "{joint}"
-# ArduPilot steers by the first four channels, and reads no override past the sixteenth.
 SERVO_OUTPUTS = {
+    # ArduPilot itself refuses an output that steers or drives, whatever its number.
+    "ardupilot_servo": [f"servo{number}" for number in range(1, 33)],
+    # It steers by the first four RC channels, and reads no override past the sixteenth.
     "ardupilot": [f"rc{number}" for number in range(5, 17)],
     "px4": [f"actuator{number}" for number in range(1, 5)],
 }
@@ -68,7 +70,8 @@ class AdapterSettings(OnboardSettings):
     )
     command_type: str = setting(
         "array",
-        "One `Float64MultiArray`, a `Float64` per joint, or a route through MAVROS.",
+        "One `Float64MultiArray`, a `Float64` per joint, or a route through MAVROS. "
+        "`ardupilot` overrides RC channels, which hides the loss of the transmitter.",
         choices=("array", "float64", *SERVO_OUTPUTS),
     )
     servo_travel_deg: float = setting(

@@ -14,6 +14,8 @@ _LAST_NS = 2**31 * 1_000_000_000 - 1
 # A best-effort subscription matches best-effort and reliable publishers alike.
 FROM_ANYONE = QoSProfile(depth=50, reliability=ReliabilityPolicy.BEST_EFFORT)
 RELIABLE = QoSProfile(depth=50)
+# To actuators. After a break DDS resends what is kept, so that is at most half a second at 10 Hz.
+COMMANDS = QoSProfile(depth=5)
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
 

@@ -7,7 +7,7 @@ BIN := $(CLEAN_ENV) .venv/bin
 
 setup: .venv/installed
 
-.venv/installed: pyproject.toml $(wildcard packaging/*.* src/ouc_msgs/*.* src/ouc_msgs/msg/*)
+.venv/installed: pyproject.toml $(wildcard packaging/*.* src/ouc_msgs/*.* src/ouc_msgs/msg/* src/ouc_msgs/srv/*)
 	@sh packaging/check_toolchain.sh $(PYTHON)
 	$(CLEAN_ENV) $(PYTHON) -m venv .venv
 	@touch .venv/COLCON_IGNORE

@@ -21,6 +21,8 @@
     autopilot_pole_radps: 10.0
     # Silence after which speed or the autopilot is lost.
     input_timeout_s: 3.0
+    # False waits in standby for `autopilot/engage`.
+    steer_at_start: true
 /**/vessel_sim:
   ros__parameters:
     # Scenario file, or the name of a shipped one.
@@ -39,6 +41,8 @@
     # history_file: ""
 /**/autopilot:
   ros__parameters:
+    # Check that rudder and ship answer. Turn off for a test rig or a recording.
+    watch_steering: true
     # Ours, which follows from the vessel, or the paper's.
     autopilot_law: "wave_filtered"
 /**/roll_stabilizer:
@@ -125,7 +129,7 @@
     recovery_periods: 1.0
     # Silence that drops the stabilizer's command.
     stabilizer_timeout_s: 0.5
-    # What the rudder does once the autopilot is lost.
+    # What the rudder does once the autopilot is lost or has failed, and at a stop.
     without_autopilot: "midships"
     # Silence that drops the autopilot's command.
     autopilot_timeout_s: 3.0
@@ -157,7 +161,8 @@
     # joint_signals: []
     # Where commands go. With `float64`, `{joint}` stands for each joint's name.
     # command_topic: ""
-    # One `Float64MultiArray`, a `Float64` per joint, or a route through MAVROS.
+    # One `Float64MultiArray`, a `Float64` per joint, or a route through MAVROS. `ardupilot`
+    # overrides RC channels, which hides the loss of the transmitter.
     command_type: "array"
     # MAVROS: the fin angle at full output, from the centre.
     servo_travel_deg: 45.0

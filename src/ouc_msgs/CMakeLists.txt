@@ -15,6 +15,7 @@ rosidl_generate_interfaces(${PROJECT_NAME}
   msg/NodeStatus.msg
   msg/StabilizerCommand.msg
   msg/WaveEstimate.msg
+  srv/SetHeading.srv
   DEPENDENCIES builtin_interfaces std_msgs
 )
 

@@ -13,6 +13,7 @@ from ouc_common.signals import Array
 Quaternion = tuple[float, float, float, float]  # x, y, z, w
 Vector = tuple[float, float, float]
 _WILD_RADPS = 1e3  # degrees given for radians still pass, to be named later
+_ON_END = 0.1  # squared cosine of a pitch of 72 degrees, near which there is no heading
 Motion = tuple[float, float, float, float]  # roll, roll rate, heading, yaw rate
 
 
@@ -23,6 +24,14 @@ def motion_from_imu(orientation: Quaternion, angular_velocity_radps: Vector) -> 
     yaw = math.atan2(2 * (w * z + x * y), w * w + x * x - y * y - z * z)
     heading = (math.pi / 2 - yaw) % math.tau
     return roll, angular_velocity_radps[0], heading, -angular_velocity_radps[2]
+
+
+def heading_rate_radps(orientation: Quaternion, angular_velocity_radps: Vector) -> float:
+    """Not quite the yaw rate: a ship that pitches while heeled changes her heading too."""
+    (x, y, z, w), (_, pitch_rate, yaw_rate) = orientation, angular_velocity_radps
+    norm = x * x + y * y + z * z + w * w
+    up_y, up_z = 2 * (w * x + y * z) / norm, (w * w - x * x - y * y + z * z) / norm
+    return -(up_y * pitch_rate + up_z * yaw_rate) / max(up_y * up_y + up_z * up_z, _ON_END)
 
 
 def roll_and_heading(x: Array, y: Array, z: Array, w: Array) -> tuple[Array, Array]:

@@ -6,6 +6,7 @@ from functools import partial
 from ouc_common.settings import NodeSettings, setting
 from vessel_model.vessel_file import DEFAULT_VESSEL, load_vessel
 
+MAX_STOP_S = 20.0  # for the limiter to centre: from hard over, at the 2.3 deg/s of a large ship
 live = partial(setting, live=True)
 _timeout = partial(setting, within=(0.05, 60.0))  # from a few samples, to a paused simulator
 
@@ -42,7 +43,17 @@ class HeadingSettings(OnboardSettings):
 
 
 @dataclass(frozen=True)
-class AutopilotSettings(HeadingSettings):
+class SteeringSettings(OnboardSettings):
+    """Shared, because the limiter must leave the rudder alone before it has heard the autopilot."""
+
+    steer_at_start: bool = setting(True, "False waits in standby for `autopilot/engage`.")
+
+
+@dataclass(frozen=True)
+class AutopilotSettings(SteeringSettings, HeadingSettings):
+    watch_steering: bool = setting(
+        True, "Check that rudder and ship answer. Turn off for a test rig or a recording."
+    )
     autopilot_law: str = setting(
         "wave_filtered",
         "Ours, which follows from the vessel, or the paper's.",
@@ -94,7 +105,7 @@ class StabilizerSettings(HeadingSettings):
 
 
 @dataclass(frozen=True)
-class LimiterSettings(OnboardSettings):
+class LimiterSettings(SteeringSettings):
     mode: str = setting(
         "clip", "Scale the stabilizer's command down, or only cut it off.", choices=("agc", "clip")
     )
@@ -103,7 +114,9 @@ class LimiterSettings(OnboardSettings):
     )
     stabilizer_timeout_s: float = _timeout(0.5, "Silence that drops the stabilizer's command.")
     without_autopilot: str = setting(
-        "midships", "What the rudder does once the autopilot is lost.", choices=("midships", "hold")
+        "midships",
+        "What the rudder does once the autopilot is lost or has failed, and at a stop.",
+        choices=("midships", "hold"),
     )
     autopilot_timeout_s: float = _timeout(3.0, "Silence that drops the autopilot's command.")
 

@@ -16,6 +16,8 @@ TOPICS = {
     "/diagnostics": "diagnostic_msgs/msg/DiagnosticArray",
     "status": "ouc_msgs/msg/NodeStatus",
 }
+# The set-point, from the one node that hears orders, to the stabilizer and the recorders.
+HEADING_IN_FORCE = "heading_in_force_deg"
 CHANNELS = {topic: number for number, topic in enumerate(TOPICS)}  # in our bags
 INPUT_TOPICS, LATCHED_TOPICS = tuple(TOPICS)[:5], ("stabilizer/design", "status")
 

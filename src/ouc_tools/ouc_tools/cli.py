@@ -1,13 +1,14 @@
 """The `ouc` command: dispatch, output and exit status."""
 
 import argparse
+import errno
 import importlib
 import io
 import json
 import os
 import sys
 from collections.abc import Sequence
-from typing import Any, NoReturn
+from typing import Any, NoReturn, TextIO
 
 from ouc_common.errors import InputError, RunError
 from ouc_roll_stabilizer.bringup.environment import NODE_ENVIRONMENT
@@ -52,6 +53,16 @@ def _add_commands(parser: argparse.ArgumentParser, group: Any, words: Sequence[s
         command.set_defaults(execute=module.execute)
 
 
+def _tell(text: str, stream: TextIO) -> None:
+    """A closed pipe or a lost terminal has nobody behind it to tell."""
+    try:
+        print(text, file=stream, flush=True)
+    except OSError as error:
+        if error.errno not in (errno.EPIPE, errno.EIO):
+            raise
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+
+
 def main(words: Sequence[str] | None = None) -> int:
     for name, value in NODE_ENVIRONMENT.items():
         os.environ.setdefault(name, value)
@@ -64,18 +75,18 @@ def main(words: Sequence[str] | None = None) -> int:
             refuse_overwrite(path, arguments.force)
         outcome = arguments.execute(arguments)
         # First, so that a report that cannot be written does not cost the result.
-        print(outcome.summary, file=sys.stderr if arguments.json else sys.stdout)
+        _tell(outcome.summary, sys.stderr if arguments.json else sys.stdout)
         if arguments.report:
             plain = report.page.Report("ouc", outcome.summary, [])
             page = report.page.render(outcome.report() if outcome.report else plain)
             write_text(arguments.report, [page])
-            print(f"ouc: wrote {arguments.report}", file=sys.stderr)
+            _tell(f"ouc: wrote {arguments.report}", sys.stderr)
     except (InputError, RunError) as error:
-        print(f"ouc: {error}", file=sys.stderr)
+        _tell(f"ouc: {error}", sys.stderr)
         return 2 if isinstance(error, InputError) else 1
     except KeyboardInterrupt:
-        print("ouc: interrupted", file=sys.stderr)
+        _tell("ouc: interrupted", sys.stderr)
         return INTERRUPTED
     if arguments.json:
-        print(json.dumps(outcome.data, allow_nan=False))
+        _tell(json.dumps(outcome.data, allow_nan=False), sys.stdout)
     return 0

@@ -8,18 +8,27 @@ import numpy as np
 
 from ouc_common.axes import Motion, Quaternion, Vector, checked_motion, imu_from_motion
 from ouc_common.files.document import Section
-from ouc_common.signals import FIN, RUDDER, Array
+from ouc_common.signals import FIN, HEADING, RUDDER, Array, wrap
 from vessel_sim import plant
 
 MAX_FAULTS = 500
 _FAULT_STREAM = 2_000_000  # beyond the streams of the seas and the noise
 _SPIKE_SHARE = 0.02
+_IDENTITY_RAD = math.pi / 2  # the heading of a quaternion that turns nothing
 # Each type's own key, with its default and range.
 _SIZES: dict[str, tuple[str, float, tuple[float, float]] | None] = {
     **dict.fromkeys(("imu_silent", "imu_nan", "imu_zero_quaternion", "imu_no_orientation")),
     **dict.fromkeys(("imu_frozen", "rate_swapped", "rate_reversed", "rate_in_degrees")),
     **dict.fromkeys(("stamps_repeat", "speed_silent", "state_silent")),
     **dict.fromkeys(("fin_stuck", "rudder_stuck", "fins_reversed")),
+    **dict.fromkeys(("compass_frozen", "compass_identity", "yaw_rate_reversed")),
+    **dict.fromkeys(("imu_in_ned", "imu_upside_down", "rudder_reversed", "rudder_miswired")),
+    "helmsman": ("rudder_deg", 15.0, (-90, 90)),
+    "compass_jump": ("by_deg", 60.0, (-360, 360)),
+    "compass_converges": ("over_s", 10.0, (0.01, 1000)),
+    "rudder_reads": ("rudder_deg", 0.0, (-1000, 1000)),
+    "rudder_offset": ("by_deg", 2.0, (-90, 90)),
+    "stamps_scale": ("factor", 2.0, (1e-6, 1000)),
     "imu_spikes": ("size_deg", 20.0, (0, 180)),
     "imu_loss": ("share", 0.2, (0, 1)),
     "stamps_shift": ("by_s", 100.0, (-2e9, 2e9)),
@@ -78,6 +87,7 @@ class FaultInjector:
         self._faults, self._ship, self._sound = faults, ship, ship.copy()
         self._random = np.random.default_rng([seed, _FAULT_STREAM])
         self._active: dict[str, float] = {}
+        self._began: dict[str, tuple[float, float]] = {}  # each one's time, and the heading then
         self._held: Motion | None = None
         self._stamp_ns = 0
 
@@ -85,16 +95,23 @@ class FaultInjector:
         time_s, values = stamp_ns * 1e-9, reading.tolist()
         active = {f.type: f.size for f in self._faults if 0 <= time_s - f.at_s < f.for_s}
         if active != self._active:
+            self._began = {
+                kind: self._began.get(kind, (time_s, values[HEADING])) for kind in active
+            }
             self._active = active
             self._change_actuators()
+        values[HEADING] = self._compass_rad(time_s, values[HEADING])
         if "imu_frozen" not in active or self._held is None:
             self._held = tuple(values[:4])
         if "stamps_repeat" not in active:
             jitter_s = self._random.uniform(-1, 1) * active.get("stamps_jitter", 0) if active else 0
-            self._stamp_ns = max(
-                stamp_ns + round((active.get("stamps_shift", 0) + jitter_s) * 1e9), 0
-            )
+            shift_s = active.get("stamps_shift", 0) + jitter_s
+            shift_s += (active.get("stamps_scale", 1) - 1) * time_s
+            self._stamp_ns = max(stamp_ns + round(shift_s * 1e9), 0)
         rudder_rad, fin_rad = values[plant.RUDDER_ANGLE : plant.SPEED]
+        rudder_rad += math.radians(active.get("rudder_offset", 0))
+        if "rudder_reads" in active:
+            rudder_rad = math.radians(active["rudder_reads"])
         return Sensed(
             self._stamp_ns,
             self._imu(self._held),
@@ -103,6 +120,18 @@ class FaultInjector:
             None if "state_silent" in active else (rudder_rad, fin_rad),
             "stamps_repeat" in active,
         )
+
+    def _compass_rad(self, time_s: float, heading_rad: float) -> float:
+        active = self._active
+        if "compass_frozen" in active:
+            return self._began["compass_frozen"][1]
+        if "compass_identity" in active:
+            return _IDENTITY_RAD
+        if "compass_converges" in active:
+            from_s, from_rad = self._began["compass_converges"]
+            left = math.exp((from_s - time_s) / active["compass_converges"])
+            heading_rad += left * wrap(_IDENTITY_RAD - from_rad)
+        return heading_rad + math.radians(active.get("compass_jump", 0))
 
     def _imu(self, motion: Motion) -> tuple[Quaternion, Vector] | None:
         active, random = self._active, self._random
@@ -113,7 +142,14 @@ class FaultInjector:
         if "imu_spikes" in active and random.random() < _SPIKE_SHARE:
             spike_rad = math.radians(active["imu_spikes"]) * random.choice([-1, 1])
             motion = tuple((motion + spike_rad * np.eye(4)[random.integers(4)]).tolist())
-        orientation, (x, y, z) = imu_from_motion(motion)
+        roll, roll_rate, heading, yaw_rate = motion
+        if "imu_in_ned" in active:
+            heading, yaw_rate = _IDENTITY_RAD - heading, -yaw_rate
+        if "imu_upside_down" in active:
+            roll, yaw_rate = roll + math.pi, -yaw_rate
+        if "yaw_rate_reversed" in active:
+            yaw_rate = -yaw_rate
+        orientation, (x, y, z) = imu_from_motion((roll, roll_rate, heading, yaw_rate))
         if "imu_zero_quaternion" in active:
             orientation = (0.0, 0.0, 0.0, 0.0)
         if "rate_swapped" in active:
@@ -132,3 +168,7 @@ class FaultInjector:
             ship["max_rate"][..., joint] *= share
         if "fins_reversed" in active:
             ship["control"][..., FIN] *= -1
+        if "rudder_reversed" in active:
+            ship["control"][..., RUDDER] *= -1
+        ship["servo_sign"][..., RUDDER] = -1 if "rudder_miswired" in active else 1
+        ship["by_hand"][..., RUDDER] = math.radians(active.get("helmsman", math.nan))

@@ -87,7 +87,10 @@ def advance(
                 break  # left as it is, for the caller to find
             for j in range(2):
                 limit, lag_s = ship["max_angle"][j], ship["time_constant"][j]
-                gap = min(max(commands[lane, j], -limit), limit) - x[RUDDER_ANGLE + j]
+                wanted = ship["by_hand"][j]
+                if math.isnan(wanted):
+                    wanted = ship["servo_sign"][j] * commands[lane, j]
+                gap = min(max(wanted, -limit), limit) - x[RUDDER_ANGLE + j]
                 rate = gap / h * (-math.expm1(-h / lag_s) if lag_s > 0 else 1.0)
                 rates[RUDDER_ANGLE + j] = min(max(rate, -ship["max_rate"][j]), ship["max_rate"][j])
             _between_knots(knots[lane], spacing_s, time_s + substep * h, outside)

@@ -23,6 +23,8 @@ SHIP = np.dtype(
         ("time_constant", float, 2),
         ("stall_angle", float, 2),
         ("foil_drag", float, 2),
+        ("servo_sign", float, 2),  # -1 where a servo is wired backwards
+        ("by_hand", float, 2),  # the angle that someone steers for, in place of the command; or NaN
         ("hull_drag", float),
         ("surge_coupling", float),
         ("force_share", float),  # 1 where waves are forces, 0 where they are motion
@@ -47,6 +49,7 @@ def ship_record(vessel: Vessel, scenario: Scenario) -> Array:
     record["time_constant"] = vessel.time_constants_s
     stall_angles = [vessel.rudder.stall_angle_rad, vessel.fins.stall_angle_rad]
     record["stall_angle"] = stall_angles if ship.stall else math.inf
+    record["servo_sign"], record["by_hand"] = 1.0, math.nan
     record["hull_drag"] = hull.surge_drag_per_m
     record["force_share"] = scenario.waves.as_forces
     if ship.model == "nonlinear":

@@ -23,8 +23,10 @@ from rclpy.node import Node
 from rclpy.parameter import Parameter
 from rclpy.signals import SignalHandlerOptions
 
+from ouc_common import lifeline
 from ouc_common.errors import InputError, RunError
 from ouc_common.installation import rclpy_version
+from ouc_common.nodes.backlog import Backlog
 from ouc_common.nodes.messages import RELIABLE
 from ouc_common.settings import Declaration, Settings, misspelt_key
 
@@ -33,7 +35,7 @@ POLL_PERIOD_S = 0.01  # half a sample at 50 Hz
 HEARTBEAT_PERIOD_S = 0.25  # half the IMU's time-out
 # The first on which it has run here. Jazzy's raises on an async service before 7.1.11.
 _EVENTS_EXECUTOR_FROM = (9, 1, 2)
-_SHUT_DOWN_WITHIN_S = 10  # well past any orderly stop
+_START_WITHIN_S, _SHUT_DOWN_WITHIN_S = 300, 10  # well past any orderly start and stop
 OK, WARN, ERROR = DiagnosticStatus.OK, DiagnosticStatus.WARN, DiagnosticStatus.ERROR
 
 
@@ -46,11 +48,13 @@ class Health:
 
 class SettingsNode(Node, Generic[S]):
     quiet_start_s = 15.0  # while the graph starts, every input is silent, and that is no news
+    hung_after_s = math.inf  # without a turn of the loop, after which a launched node is ended
 
     def __init__(self, name: str, defaults: S) -> None:
         super().__init__(name)
         self.settings: S = self._declare(defaults)
-        self.finished = False
+        self.finished, self.backlog = False, Backlog()
+        self.optional: list[Any] = []  # subscriptions that it is connected without
         self.add_on_set_parameters_callback(self._on_set_parameters)
         self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", RELIABLE)
         self._next_heartbeat_s = 0.0
@@ -77,10 +81,13 @@ class SettingsNode(Node, Generic[S]):
     def is_connected(self) -> bool:
         # ROS adds /clock for use_sim_time, and nothing here depends on it.
         ours = [each for each in self.subscriptions if each.topic_name != "/clock"]
-        return all(publisher_count(self, each) for each in ours)
+        return all(publisher_count(self, each) for each in ours if each not in self.optional)
 
     def settings_with(self, parameters: list[Parameter]) -> S:
         return self.settings.updated({each.name: each.value for each in parameters})
+
+    def report_now(self) -> None:
+        self._next_heartbeat_s = 0.0
 
     def heartbeat(self, now_s: float) -> None:
         if now_s < self._next_heartbeat_s:
@@ -184,6 +191,10 @@ def run_nodes(*factories: Callable[[], SettingsNode[Any]]) -> int:
     # `ros2 launch` can deliver SIGINT twice, so the handler only takes note.
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: stops_s.append(time.monotonic()))
+    timer = lifeline.HangTimer() if lifeline.is_launched() else None
+    if timer:  # `launch` leaves its processes behind on SIGTERM
+        lifeline.end_with_parent(signal.SIGTERM)
+        timer.wind(_START_WITHIN_S)
     rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     nodes: list[SettingsNode[Any]] = []
     executor = make_executor()
@@ -193,18 +204,26 @@ def run_nodes(*factories: Callable[[], SettingsNode[Any]]) -> int:
             executor.add_node(node)
         # Keeps full collections, which would delay a sample, off everything imported so far.
         gc.freeze()
+        hung_after_s = min(node.hung_after_s for node in nodes)
         while not any(node.finished for node in nodes):
-            if stops_s and not any(node.winding_down(stops_s[0]) for node in nodes):
+            if timer:
+                timer.wind(hung_after_s)
+            if stops_s and not sum(
+                node.winding_down(stops_s[0]) for node in nodes
+            ):  # asks them all
                 break
             executor.spin_once(timeout_sec=min(node.wait_s(time.monotonic()) for node in nodes))
             now_s = time.monotonic()
             for node in nodes:
-                node.poll(now_s)
-                node.heartbeat(now_s)
+                if not node.backlog.is_draining(now_s):
+                    node.poll(now_s)
+                    node.heartbeat(now_s)
     except (InputError, RunError) as error:
         print(error, file=sys.stderr)
         return 2 if isinstance(error, InputError) else 1
     finally:
+        if timer:
+            timer.wind(math.inf)
         # Python restores the default handlers as it exits, and a late signal would then kill it.
         for number in (signal.SIGINT, signal.SIGTERM):
             signal.signal(number, signal.SIG_IGN)

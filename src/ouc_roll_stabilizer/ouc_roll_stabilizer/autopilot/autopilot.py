@@ -9,9 +9,7 @@ import numpy as np
 from ouc_common.kernels import Kernel
 from ouc_common.signals import HEADING, RUDDER, YAW_RATE, Array
 from ouc_roll_stabilizer.blocks.heading import HeadingReference
-from ouc_roll_stabilizer.blocks.imu_guard import FROZEN, ImuGuard
 from ouc_roll_stabilizer.blocks.lane_filter import LaneFilter
-from ouc_roll_stabilizer.blocks.sample_clock import SampleClock
 from ouc_roll_stabilizer.settings import AutopilotSettings
 from ouc_roll_stabilizer.synthesis.state_space import StateSpace, series, transfer_function
 from vessel_model import Vessel
@@ -21,7 +19,6 @@ _CROSSOVER_PER_LENGTH_RATE = 1.2  # times speed over length, the pace at which a
 _PHASE_MARGIN_RAD = math.radians(55)  # the usual choice for little overshoot
 _INTEGRAL_SHARE = 0.1  # of the crossover frequency, where it lags by 6 degrees
 _MAX_TRIM_SHARE = 0.4  # of the rudder's angle limit, so that most is left for steering
-_ASTERN_SHARE = 0.03  # of the service speed: more than a log's noise at rest
 _SPEED_SHARES = np.linspace(0.25, 2.0, 15)  # gains are held outside: at rest they are infinite
 
 
@@ -30,41 +27,14 @@ class Autopilot:
 
     def __init__(self, vessel: Vessel, settings: AutopilotSettings, lanes: int = 1) -> None:
         self.reference = HeadingReference(vessel, settings, lanes)
-        self._clock = SampleClock()
+        self.error_rad = np.zeros(lanes)
         laws: dict[str, Any] = {"paper": _PaperLaw, "wave_filtered": _WaveFilteredLaw}
-        self._law = laws[settings.autopilot_law](vessel, settings, lanes)
+        self.law = laws[settings.autopilot_law](vessel, settings, lanes)
 
-    def step(self, stamp_ns: int, motion: Array, speed_mps: Array | None, at_s: float = 0) -> Array:
-        return self._steer(self._clock.advance(stamp_ns, at_s), motion, speed_mps)
-
-    def _steer(self, step_s: float, motion: Array, speed_mps: Array | None) -> Array:
-        error = self.reference.error(step_s, motion[:, HEADING])
+    def step(self, step_s: float, motion: Array, speed_mps: Array | None) -> Array:
+        self.error_rad = self.reference.error(step_s, motion[:, HEADING])
         rate = motion[:, YAW_RATE] - self.reference.rate_radps
-        return self._law.step(step_s, error, rate, speed_mps)
-
-
-class GuardedAutopilot(Autopilot):
-    """For one ship whose sensors may fail. While `frozen`, its command must not be used."""
-
-    def __init__(self, vessel: Vessel, settings: AutopilotSettings) -> None:
-        super().__init__(vessel, settings)
-        self._imu = ImuGuard(vessel, 1)
-        self._astern_mps = -_ASTERN_SHARE * vessel.service_speed_mps
-
-    @property
-    def frozen(self) -> bool:
-        return bool(self._imu.verdicts[0] == FROZEN)
-
-    def _steer(self, step_s: float, motion: Array, speed_mps: Array | None) -> Array:
-        if self._clock.jumped:
-            self._imu.restart()
-        motion = self._imu.step(step_s, motion)
-        # Astern the rudder works the other way, so it stays amidships.
-        astern = speed_mps is not None and speed_mps[0] < self._astern_mps
-        if self.frozen or astern:  # no error builds up, and the way back is a gentle turn
-            self.reference.heading_rad, self.reference.turning = motion[:, HEADING].copy(), True
-            self.reference.rate_radps[:] = 0.0
-        return super()._steer(step_s, motion, speed_mps) * (not astern)
+        return self.law.step(step_s, self.error_rad, rate, speed_mps)
 
 
 class _PaperLaw:
@@ -73,6 +43,9 @@ class _PaperLaw:
     def __init__(self, vessel: Vessel, settings: AutopilotSettings, lanes: int) -> None:
         self._settings = settings
         self._rudder_rad = np.zeros(lanes)
+
+    def set_trim(self, trim_rad: float, *, settle: bool = False) -> None:
+        """It has no integrator."""
 
     def step(self, step_s: float, error: Array, rate: Array, speed_mps: Array | None) -> Array:
         settings, pole = self._settings, self._settings.autopilot_pole_radps
@@ -110,6 +83,12 @@ class _WaveFilteredLaw:
         _pid.run(self._gains, self._trim_rad, step_s, error, rate, self._unfiltered_rad)
         return self._filter.step(step_s, self._unfiltered_rad)[:, 0]
 
+    def set_trim(self, trim_rad: float, *, settle: bool = False) -> None:
+        """The rudder that holds a straight course. With `settle`, the past is forgotten."""
+        self._trim_rad[:] = np.clip(trim_rad, -self._gains[-1], self._gains[-1])
+        if settle:
+            self._filter.settle(self._trim_rad[:, None])
+
     def _schedule(self, speed_mps: Array) -> None:
         self._gains = np.array([np.interp(speed_mps, self._speeds_mps, row) for row in self._table])
 
@@ -124,17 +103,24 @@ def _pid(
         out[lane, 0] = trims[lane] + proportional * errors[lane] + derivative * rates[lane]
 
 
-def _gains(vessel: Vessel, wave_filter: StateSpace, speed_mps: float) -> tuple[float, ...]:
-    if not vessel.rudder.fitted:
-        return 0.0, 0.0, 0.0, 0.0
-    crossover = min(
+def crossover_radps(vessel: Vessel, speed_mps: float) -> float:
+    return min(
         _CROSSOVER_PER_ROLL_FREQUENCY * vessel.roll_frequency_radps,
         _CROSSOVER_PER_LENGTH_RATE * speed_mps / vessel.length_m,
     )
+
+
+def heading_per_rudder(vessel: Vessel, speed_mps: float, frequency_radps: float) -> complex:
+    """With the sign turned, since a positive rudder turns to port, which lowers the heading."""
     a, b = vessel.linear_model(speed_mps)
-    s = 1j * crossover
-    # A positive rudder turns to port, which lowers the heading.
-    path = -np.linalg.solve(s * np.eye(len(a)) - a, b[:, RUDDER])[HEADING]
+    return -np.linalg.solve(1j * frequency_radps * np.eye(len(a)) - a, b[:, RUDDER])[HEADING]
+
+
+def _gains(vessel: Vessel, wave_filter: StateSpace, speed_mps: float) -> tuple[float, ...]:
+    if not vessel.rudder.fitted:
+        return 0.0, 0.0, 0.0, 0.0
+    crossover = crossover_radps(vessel, speed_mps)
+    s, path = 1j * crossover, heading_per_rudder(vessel, speed_mps, crossover)
     path *= wave_filter.response(crossover)[0, 0] / (1 + s * vessel.rudder.time_constant_s)
     lead = min(max(cmath.phase(-cmath.exp(1j * _PHASE_MARGIN_RAD) / path), 0.0), math.radians(70))
     proportional = math.cos(lead) / abs(path)

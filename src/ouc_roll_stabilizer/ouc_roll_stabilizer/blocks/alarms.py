@@ -40,15 +40,40 @@ class Alarm(AlarmTable):
     STABILIZER_SILENT = WARN, "stabilizer/command is silent, so the fins are centred"
     AUTOPILOT_SILENT = ERROR, "autopilot/command is silent, so the rudder is {where}"
     STAMPS_STUCK = WARN, "imu/data: the stamps do not advance, so arrival times are used"
+    STAMPS_WRONG = WARN, "imu/data: the stamps' unit or pace is wrong, so arrival times are used"
     SECOND_PUBLISHER = ERROR, "{topic} has a second publisher"
     JOINTS_MISSING = WARN, "{topic} has no {joints}"
     NO_LISTENER = WARN, "nothing listens on {topic}"
+    RC_OVERRIDE = WARN, "RC overrides hide the loss of the transmitter; use ardupilot_servo"
+    NODE_SILENT = ERROR, "{node} hangs or has died"
+    STATE_UNKEPT = WARN, "cannot keep state in {folder}, so a restart would end in standby: {cause}"
+    STATE_LOST = ERROR, "restarted without its state; call autopilot/engage"
+    SWITCH_LOST = WARN, "restarted without its state; call roll_stabilizer/enable"
+    RUDDER_NOT_FOLLOWING = ERROR, "the rudder does not follow: a jam, or someone has the wheel"
+    RUDDER_FEEDBACK = WARN, "actuators/state: the rudder's angle is {why}, and is not used"
+    OFF_COURSE = WARN, "the ship is off course, and is not coming back"
+    COMPASS_DOUBTED = WARN, "the compass disagrees with the gyro, so it steers by gyro"
+    COMPASS_LOST = ERROR, "the compass has not come back; call autopilot/engage once it has"
+    YAW_RATE_WRONG = ERROR, "imu/data: the yaw rate {how}; see imu_frame and imu_mounting_deg"
+    IMU_UPSIDE_DOWN = (
+        ERROR,
+        "imu/data is upside down, or half in NED; see imu_mounting_deg, imu_frame",
+    )
+    STEERING_REVERSED = ERROR, "the ship turns against its rudder; likely {cause}"
+    SPEED_ASTERN = WARN, "odom says astern, and {action}; if that is wrong, see speed_type"
+    SPEED_CONTRADICTED = WARN, "odom: {sign}; it may be in the world's frame: see speed_type"
+    ORDER_IGNORED = WARN, "ignored a heading order: {why}"
     RECORDING_STOPPED = WARN, "recording to {folder} has stopped"
     DISK_FAILED = WARN, "cannot record to {folder}: {cause}"
     DISK_SLOW = WARN, "the disk under {folder} is slow, and the newest messages are not on it yet"
     DISK_OVERRUN = WARN, "the disk under {folder} is slow, and messages are being lost"
     AWAITING_SAMPLE = OK, "waiting for the first sample"
     AWAITING_SPEED = OK, "waiting for the speed on odom"
+    COMPASS_MOVED = OK, "the compass has moved by {degrees} degrees, and the set-point with it"
+    NOT_STEERING = OK, "not steering until autopilot/engage is called"
+    RUDDER_LEFT = OK, "the rudder is left to the autopilot or the wheel"
+    JOINT_UNMEASURED = OK, "actuators/state has never had the {joint}"
+    STOPPING = OK, "stopping, once the fins are centred"
     NOT_ENABLED = OK, "not enabled"
     LATCHED = OK, "enable again once it is mended"
     SHADOW_MODE = OK, "shadow mode, so nothing is commanded"
@@ -76,6 +101,12 @@ class Status(NamedTuple):
         is_fault = any(each.level == ERROR for each in first)
         return Status(FAULT if is_fault else self.mode, (*first, *self.raised))
 
+    def before(self, *last: Raised) -> "Status":
+        """With these behind. They can make an active node degraded, or any node a fault."""
+        worst = max((each.level for each in last), default=OK)
+        mode = FAULT if worst == ERROR else DEGRADED if worst and self.mode == ACTIVE else self.mode
+        return Status(mode, (*self.raised, *last))
+
 
 def status_of(*raised: Raised) -> Status:
-    return Status(DEGRADED if any(each.level for each in raised) else ACTIVE).after(*raised)
+    return Status(ACTIVE).before(*raised)

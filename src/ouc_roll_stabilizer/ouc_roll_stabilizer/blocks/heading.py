@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from ouc_common.errors import InputError
 from ouc_common.kernels import Kernel
 from ouc_common.signals import Array, clamp, wrap
 from ouc_roll_stabilizer.settings import HeadingSettings
@@ -12,6 +13,7 @@ from vessel_model import Vessel
 _TURN_RADIUS_LENGTHS = 6.0  # a gentle turn, which leaves the rudder room and heels little
 _ARRIVED_RAD = 1e-4  # finer than any compass
 _MAX_ERROR_RAD = math.radians(15)  # more than waves yaw a ship, so the rest is a turn
+_ORDERS_DEG = (-360, 450)  # room for a sum that was not wrapped, but not for 511, "not available"
 
 
 @Kernel
@@ -19,6 +21,12 @@ def _difference(heading_rad: Array, reference_rad: Array, error_rad: Array) -> N
     for lane in range(len(error_rad)):
         turns = (heading_rad[lane] - reference_rad[lane]) / (2 * math.pi)
         error_rad[lane] = 2 * math.pi * (turns - np.rint(turns))
+
+
+def checked_order_deg(heading_deg: float) -> float:
+    if not _ORDERS_DEG[0] <= heading_deg <= _ORDERS_DEG[1]:
+        raise InputError("{:g} is not from {} to {} degrees".format(heading_deg, *_ORDERS_DEG))
+    return heading_deg % 360
 
 
 class HeadingReference:
@@ -41,6 +49,11 @@ class HeadingReference:
     def steer_to(self, setpoint_rad: Array) -> None:
         self.setpoint_rad = setpoint_rad
         self.turning = True
+
+    def turn_from(self, heading_rad: Array) -> None:
+        """Start again from here: no error is left, and the way back is a gentle turn."""
+        self.heading_rad, self.turning = heading_rad.copy(), True
+        self.rate_radps[:] = 0.0
 
     def follow(self, error_rad: Array) -> Array:
         """Someone else's autopilot may turn without telling us. Gives how far it dragged us."""

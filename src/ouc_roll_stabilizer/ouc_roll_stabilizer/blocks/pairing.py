@@ -4,11 +4,19 @@ Messages with equal stamps belong together, and DDS does not order them across t
 sample waits briefly for a topic that has been keeping step, and takes the newest of any other.
 """
 
-from collections import deque
+from collections import OrderedDict, deque
 from typing import Any, NamedTuple
 
 ABSENT, USED, TIMED_OUT = range(3)  # as in ouc_msgs/InputUse
 _KEPT_MESSAGES = 128  # over the limiter's half second of patience, at 200 Hz
+_KEPT_SAMPLES = 3000  # a minute at 50 Hz
+
+
+def _keep_newest(kept: "OrderedDict[int, Any]", stamp_ns: int, value: Any, most: int) -> None:
+    kept.pop(stamp_ns, None)
+    kept[stamp_ns] = value
+    if len(kept) > most:
+        kept.popitem(last=False)
 
 
 class Use(NamedTuple):
@@ -40,15 +48,21 @@ class Topic:
     ) -> None:
         self.name, self.timeout_s, self.answers, self.lag = name, timeout_s, answers, lag
         self.paired, self._expected = paired, expected
-        self._values: dict[int, Any] = {}
+        self._values: OrderedDict[int, Any] = OrderedDict()
         self._newest_ns: int | None = None
         self._silent_since_s = since_s
+        self._offered_ns = 0
+        self.overtaken_at_s: dict[int, float] = {}  # by stamp: when the next sample came
 
     def add(self, stamp_ns: int, value: Any, now_s: float) -> None:
-        self._values.pop(stamp_ns, None)
-        self._values[stamp_ns] = value
-        if len(self._values) > _KEPT_MESSAGES:
-            del self._values[next(iter(self._values))]
+        """An answer to a sample that is older than the time-out comes from a stall, and is dropped.
+
+        A sender that always has the same stamp, or none, cannot be judged so.
+        """
+        is_stamped, self._offered_ns = stamp_ns not in (0, self._offered_ns), stamp_ns
+        if is_stamped and now_s - self.overtaken_at_s.get(stamp_ns, now_s) > self.timeout_s:
+            return
+        _keep_newest(self._values, stamp_ns, value, _KEPT_MESSAGES)
         self._newest_ns = stamp_ns
         self._silent_since_s = None if self.answers else now_s
 
@@ -77,7 +91,7 @@ class Topic:
             return Use(self.name, TIMED_OUT if self.timed_out(now_s) else ABSENT)
         if self.timed_out(now_s):
             return Use(self.name, TIMED_OUT)
-        wanted = stamps_ns[self.lag] if len(stamps_ns) > self.lag else None
+        wanted = stamps_ns[self.lag] if len(stamps_ns) > self.lag else self._newest_ns
         stamp_ns = wanted if wanted in self._values else self._newest_ns
         return Use(self.name, USED, stamp_ns, self._values[stamp_ns])
 
@@ -95,6 +109,9 @@ class Pairing:
         self._patience_s, self._overtaken_s = patience_s, overtaken_s
         self._pending: deque[Sample] = deque()
         self._released_ns: deque[int] = deque(maxlen=3)
+        self._newest_ns, self._overtaken_at_s = 0, OrderedDict[int, float]()
+        for topic in topics:
+            topic.overtaken_at_s = self._overtaken_at_s
 
     @property
     def waiting(self) -> bool:
@@ -102,11 +119,20 @@ class Pairing:
 
     def add_sample(self, stamp_ns: int, value: Any, now_s: float) -> None:
         self._pending.append(Sample(stamp_ns, value, now_s))
+        if stamp_ns < self._newest_ns:  # the same stamps may now come again
+            self._overtaken_at_s.clear()
+        elif stamp_ns > self._newest_ns:
+            _keep_newest(self._overtaken_at_s, self._newest_ns, now_s, _KEPT_SAMPLES)
+        self._newest_ns = stamp_ns
         for topic in self._topics:
             topic.owe(stamp_ns, now_s)
 
-    def drop_waiting(self) -> None:
-        self._pending.clear()
+    def drop_waiting(self, keep: int = 0) -> None:
+        while len(self._pending) > keep:
+            self._pending.popleft()
+
+    def stop_waiting(self) -> None:
+        self._patience_s = self._overtaken_s = 0.0
 
     def pop(self, now_s: float) -> tuple[Sample, list[Use]] | None:
         """The oldest sample and its companions, once it need wait no longer."""

@@ -12,6 +12,7 @@ import numpy as np
 from ouc_common.readers import read_joints, read_motion
 from ouc_common.signals import RUDDER, Array
 from ouc_roll_stabilizer.blocks.signals import Report
+from ouc_roll_stabilizer.blocks.steering import UNSHARED, Steering
 
 
 def read_speed(message: Any) -> Array | None:
@@ -20,9 +21,11 @@ def read_speed(message: Any) -> Array | None:
     return np.array([speed_mps]) if math.isfinite(speed_mps) else None
 
 
-def read_steering(message: Any) -> float | None:
-    rudder_rad = read_joints(message)[RUDDER]
-    return None if math.isnan(rudder_rad) else rudder_rad
+def read_steering(message: Any) -> Steering | None:
+    rudder_rad, helm = read_joints(message)[RUDDER], message.header.frame_id
+    if helm in UNSHARED:
+        return Steering(rudder_rad, helm)
+    return None if math.isnan(rudder_rad) else Steering(rudder_rad)
 
 
 def read_request(message: Any) -> tuple[float, float] | None:

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from ouc_common.errors import InputError, naming
 from ouc_roll_stabilizer.blocks.agreement import LIMITER, STABILIZER
+from ouc_roll_stabilizer.blocks.alarms import Alarm
 from ouc_roll_stabilizer.bringup.graph import ADAPTER, SIMULATOR, Graph, Options
 from ouc_roll_stabilizer.bringup.parameter_file import Parameters
 from ouc_roll_stabilizer.recording.settings import BlackBoxSettings
@@ -38,6 +39,8 @@ def checked(graph: Graph) -> Graph:
         source = parameters.sources.get((STABILIZER, str(error).partition(":")[0]))
         raise InputError(": ".join(filter(None, [source, str(error)]))) from None
     warnings = [*vessel.warnings, *_compare_nodes(parameters, vessel.fingerprint)]
+    if adapter and adapter.overrides_rc:
+        warnings.append(f"{parameters.where(ADAPTER, 'command_type')}: {Alarm.RC_OVERRIDE().text}")
     warnings += _check_folders(graph.options)
     warnings += [
         f"{where}: {name}: is ignored, since each launch makes a new one"

@@ -1,8 +1,6 @@
 """The node graph, described once for the launch files and for `ouc run`."""
 
 import dataclasses
-import os
-import tempfile
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -10,10 +8,13 @@ from typing import Any
 
 from ouc_roll_stabilizer.bringup.parameter_file import Parameters
 from ouc_roll_stabilizer.bringup.place import Place, Remaps
+from ouc_roll_stabilizer.bringup.run_folder import provide
 from ouc_roll_stabilizer.bringup.sections import sections_text
 from ouc_roll_stabilizer.recording.settings import DEFAULT_BLACK_BOX_MB
+from ouc_roll_stabilizer.settings import MAX_STOP_S
 
-RESTART_AFTER_S = 1.0  # so that a node which dies at once does not take a core
+RESTART_AFTER_S = 0.3  # so that a node which dies at once does not take a whole core
+STOP_WITHIN_S = MAX_STOP_S + 5  # the limiter centres, and then the recorders close their bags
 SIMULATOR, ADAPTER = "vessel_sim", "stack_adapter"
 ONBOARD = ("autopilot", "roll_stabilizer", "actuator_limiter", "frequency_estimator")
 RECORDERS = ("recorder", "black_box")
@@ -54,11 +55,17 @@ class Graph:
         return SIMULATOR in self.parameters.nodes
 
     def processes(self, folder: Path) -> list[ProcessSpec]:
-        """Writes their parameter files to `folder`, where they also keep their state."""
+        """Writes their parameter files to `folder`, where they also keep their state.
+
+        Called again before a restart, it puts back any file that has gone.
+        """
         options, place = self.options, self.options.place
         onboard = [node for node in ONBOARD if node in self.parameters.nodes]
         recorders = self._recorders(folder)
-        shared: dict[str, Any] = {"state_folder": str(folder), "recorded": bool(recorders)}
+        shared: dict[str, Any] = {
+            "state_folder": str(folder / "state"),
+            "recorded": bool(recorders),
+        }
         shared["wait_for"] = " ".join(map(place.node_name, onboard))
         values = {
             node: dataclasses.asdict(own) | dict(self.parameters.ros_own.get(node, {}))
@@ -80,9 +87,8 @@ class Graph:
 
     def _recorders(self, folder: Path) -> dict[str, dict[str, Any]]:
         options, nodes = self.options, self.parameters.nodes
-        in_force = folder / "in_force.yaml"
         sections = {f"/**/{node}": dataclasses.asdict(own) for node, own in nodes.items()}
-        in_force.write_text(sections_text(sections))
+        in_force = provide(folder / "in_force.yaml", sections_text(sections))
         shared = {
             "vessel": sections["/**/roll_stabilizer"]["vessel"],
             "parameters_file": str(in_force),
@@ -107,8 +113,7 @@ class Graph:
         remaps: Remaps,
         *flags: str,
     ) -> ProcessSpec:
-        path = folder / f"{executable}.yaml"
-        path.write_text(sections_text(sections))
+        path = provide(folder / f"{executable}.yaml", sections_text(sections))
         # A node that wrote its own log file would wait for the disk.
         arguments = [
             *flags,
@@ -121,10 +126,3 @@ class Graph:
             arguments += ["-r", f"{old}:={new}"]
         package = SIMULATOR if executable == SIMULATOR else _PACKAGE
         return ProcessSpec(package, executable, tuple(arguments))
-
-
-def run_folder() -> "tempfile.TemporaryDirectory[str]":
-    """In memory where there is some, since the limiter writes its state before each command."""
-    in_memory = (os.environ.get("RUNTIME_DIRECTORY", ""), "/dev/shm")  # the first is systemd's
-    parent = next((each for each in in_memory if os.access(each, os.W_OK)), None)
-    return tempfile.TemporaryDirectory(prefix="ouc-", dir=parent, ignore_cleanup_errors=True)

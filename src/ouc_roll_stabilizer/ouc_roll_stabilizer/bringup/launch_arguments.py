@@ -25,6 +25,7 @@ _EVERYWHERE = {
 }
 ONBOARD_ARGUMENTS = _EVERYWHERE | {
     "engage": "true starts stabilizing at once. Default: standby, whatever the file says.",
+    "steer": f"false leaves our autopilot in standby until it is engaged. {_FROM_FILE} true.",
     "autopilot": f"false leaves out our autopilot, for yours. {_FROM_FILE} true.",
 }
 SIM_ARGUMENTS = _EVERYWHERE | {
@@ -96,8 +97,8 @@ def read_arguments(scope: Scope, ours: Collection[str]) -> Arguments:
 
 def _left_behind(scope: Scope, name: str, value: str, warnings: list[str]) -> str:
     """`launch` leaves an include's arguments where the next ship finds them. In doubt, that ship
-    is rather not engaged, and rather in shadow mode."""
-    is_safer = name == "shadow" and value.lower() in _TRUE
+    is rather not engaged, not steering, and in shadow mode."""
+    is_safer = value.lower() in {"shadow": _TRUE, "steer": _FALSE}.get(name, ())
     counts = is_safer or (name in scope.declared and name != "engage")
     warnings.append(
         f"{name}:={value} was left behind by an earlier include, and "

@@ -22,7 +22,13 @@ from ouc_roll_stabilizer.topics import played_topics
 NAMESPACE_KEY, REMAPS_KEY, PARAMETERS_KEY = "ros_namespace", "ros_remaps", "global_params"
 _ADAPTERS_OWN = AdapterSettings.declarations().keys() - OnboardSettings.declarations().keys()
 _TEXTS = ("vessel", "controller", "scenario")
-_FLAGS = {"shadow": "shadow", "engage": "engage", "autopilot": "own_autopilot", "fast": "lock_step"}
+_FLAGS = {
+    "shadow": "shadow",
+    "engage": "engage",
+    "steer": "steer_at_start",
+    "autopilot": "own_autopilot",
+    "fast": "lock_step",
+}
 
 
 @dataclass(frozen=True)

@@ -3,8 +3,9 @@
 import atexit
 import inspect
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import ExitStack
 from dataclasses import dataclass, field
-from pathlib import Path
+from socket import socket
 from typing import Any
 from weakref import WeakKeyDictionary
 
@@ -26,10 +27,13 @@ from launch_ros.actions import Node
 
 from launch import Event, EventHandler, LaunchContext, LaunchDescription
 from ouc_common.errors import InputError, RunError
+from ouc_common.lifeline import FIRST_START, RESTART, START_VARIABLE
+from ouc_roll_stabilizer.blocks.claims import claim_ship
 from ouc_roll_stabilizer.bringup.environment import NODE_ENVIRONMENT
-from ouc_roll_stabilizer.bringup.graph import RESTART_AFTER_S, SIMULATOR, run_folder
+from ouc_roll_stabilizer.bringup.graph import RESTART_AFTER_S, SIMULATOR, STOP_WITHIN_S
 from ouc_roll_stabilizer.bringup.launch_arguments import GIVEN_KEY, Scope, given_so_far
 from ouc_roll_stabilizer.bringup.launch_plans import NAMESPACE_KEY, PARAMETERS_KEY, REMAPS_KEY, Plan
+from ouc_roll_stabilizer.bringup.run_folder import run_folder
 
 
 @dataclass
@@ -37,9 +41,10 @@ class _Launch:
     """What our includes in one launch know of each other."""
 
     claims: set[str] = field(default_factory=set)
+    locks: list[socket] = field(default_factory=list)  # against other launches
     refused: bool = False
 
-    def admit(self, plan: Plan) -> None:
+    def admit(self, plan: Plan, environment: Mapping[str, str]) -> None:
         options = plan.graph.options
         claims = {f"the namespace {options.place.namespace}"}
         if plan.bag:
@@ -47,6 +52,7 @@ class _Launch:
         if shared := claims & self.claims:
             raise InputError(f"two ships in this launch have {min(shared)}; give each its own")
         self.claims |= claims
+        self.locks.append(claim_ship(options.place.namespace, environment))
 
 
 class _Checked(Event):
@@ -63,7 +69,7 @@ def describe(arguments: Mapping[str, str], make_plan: Callable[[Scope], Plan]) -
         scope, launch = _scope(context, description), _LAUNCHES.setdefault(context, _Launch())
         try:
             plan = make_plan(scope)
-            launch.admit(plan)
+            launch.admit(plan, context.environment)
         except Exception:
             launch.refused = True
             raise
@@ -99,19 +105,30 @@ def _once_all_are_checked(context: LaunchContext, launch: _Launch, plan: Plan) -
 
 
 def _actions(plan: Plan, environment: dict[str, str]) -> list[Any]:
-    folder = run_folder()
-    atexit.register(folder.cleanup)
+    cleanup = ExitStack()
+    atexit.register(cleanup.close)
+    folder = cleanup.enter_context(run_folder())
+
+    def prepare_restart(event: Any, _: LaunchContext) -> None:
+        """`launch` respawns a process with the very environment that its event holds."""
+        event.env[START_VARIABLE] = RESTART
+        plan.graph.processes(folder)
+
     shared = {"env": environment | NODE_ENVIRONMENT, "output": "both"}
-    lasting = {"respawn": True, "respawn_delay": RESTART_AFTER_S}
+    ours = {
+        "env": environment | NODE_ENVIRONMENT | {START_VARIABLE: FIRST_START},
+        "sigterm_timeout": str(STOP_WITHIN_S),
+    }
+    lasting = {"respawn": True, "respawn_delay": RESTART_AFTER_S, "on_exit": prepare_restart}
     actions = [
         Node(
             package=spec.package,
             executable=spec.executable,
             arguments=list(spec.arguments),
-            **shared,
+            **shared | ours,
             **({"on_exit": _end_launch} if spec.executable == SIMULATOR else lasting),
         )
-        for spec in plan.graph.processes(Path(folder.name))
+        for spec in plan.graph.processes(folder)
     ]
     if plan.recorder:
         actions.append(ExecuteProcess(cmd=list(plan.recorder), **shared))

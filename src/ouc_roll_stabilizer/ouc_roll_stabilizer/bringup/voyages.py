@@ -13,8 +13,9 @@ from ouc_roll_stabilizer.bringup.sections import NodeSection
 from ouc_roll_stabilizer.stacks.settings import AdapterSettings
 
 Chosen = Mapping[str, Any]  # parameters that a flag or a launch argument gave
-# The recorded ship cannot answer, which the stabilizer would take for a fault.
-IN_REPLAY = {"engage": True, "disengage_if_worse": False}
+_UNATTENDED = {"engage": True, "steer_at_start": True}
+# The recorded ship cannot answer, which the nodes would take for a fault.
+IN_REPLAY = _UNATTENDED | {"disengage_if_worse": False, "watch_steering": False}
 
 
 def onboard_defaults() -> dict[str, Settings]:
@@ -44,7 +45,7 @@ def simulated(
     """The simulator's defaults are passed in, since nothing on board may import it."""
     defaults = onboard_defaults() | {SIMULATOR: simulator}
     parameters = read_parameters(sections, defaults, options.place, chosen)
-    parameters = parameters.updated({"engage": True, "own_autopilot": True})
+    parameters = parameters.updated(_UNATTENDED | {"own_autopilot": True})
     return checked(Graph(_without_adapter(parameters), options))
 
 

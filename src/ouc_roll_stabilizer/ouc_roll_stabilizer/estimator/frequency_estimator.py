@@ -1,6 +1,7 @@
 """The peaks in the running spectrum of the disturbance."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -29,10 +30,12 @@ class FrequencyEstimator:
         self._grid = np.geomspace(band[0], band[1], _GRID_POINTS)
         self._spectrum = RunningSpectrum(roll_period_s, (1, lanes), _WINDOWS, self._grid, band)
 
-    def step(self, stamp_ns: int, roll_rad: Array) -> list[Estimate] | None:
-        """One estimate per lane once in a roll period, and None in between."""
+    def step(
+        self, stamp_ns: int, roll_rad: Array, arrived_s: float = 0.0, motion: Sequence[float] = ()
+    ) -> list[Estimate] | None:
+        """One estimate per lane once in a roll period. The last two are for `SampleClock`."""
         spectrum, estimates = self._spectrum, []
-        spectrum.add(self._clock.advance(stamp_ns), roll_rad)
+        spectrum.add(self._clock.advance(stamp_ns, arrived_s, motion), roll_rad)
         if (newest := spectrum.update()) is None:
             return None
         (samples,), power = newest

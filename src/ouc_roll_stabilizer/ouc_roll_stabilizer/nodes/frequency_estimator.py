@@ -1,6 +1,7 @@
 """The `frequency_estimator` node."""
 
 import math
+import time
 from typing import Any
 
 import numpy as np
@@ -30,6 +31,9 @@ class EstimatorNode(OnboardNode[EstimatorSettings]):
         self._stabilizer = self.create_client(SetParameters, "roll_stabilizer/set_parameters")
         self.create_subscription(Design, "stabilizer/design", self._on_design, LATCHED)
         self.create_subscription(Disturbance, "stabilizer/disturbance", self._on_sample, RELIABLE)
+        # It is off the way of the commands, so listening to pulses here delays none.
+        for node in ("autopilot", "roll_stabilizer", "actuator_limiter", "stack_adapter"):
+            self.watch_over(node)
 
     def values(self) -> dict[str, object]:
         return {"requests": self._calls}
@@ -50,7 +54,8 @@ class EstimatorNode(OnboardNode[EstimatorSettings]):
         if not math.isfinite(message.roll_rad):
             return
         stamp_ns = nanoseconds(message.header.stamp)
-        estimates = self._estimator.step(stamp_ns, np.array([message.roll_rad]))
+        motion = message.roll_rad, message.roll_rate_radps
+        estimates = self._estimator.step(stamp_ns, np.array(motion[:1]), time.monotonic(), motion)
         if estimates is None:
             return
         peaks = estimates[0].peaks

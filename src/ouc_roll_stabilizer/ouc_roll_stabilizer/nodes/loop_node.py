@@ -1,21 +1,21 @@
 """What the autopilot, the stabilizer and the limiter share: a memory, and the ship's topics."""
 
 import math
+import os
 import time
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-import numpy as np
 from ouc_msgs import msg
 from sensor_msgs.msg import Imu
-from std_msgs.msg import Float64
 
 from ouc_common.axes import Motion
 from ouc_common.nodes.base import Health
-from ouc_common.nodes.messages import FROM_ANYONE, message_class
+from ouc_common.nodes.messages import message_class
 from ouc_common.readers import nanoseconds, read_motion
 from ouc_roll_stabilizer.blocks.agreement import Agreement
-from ouc_roll_stabilizer.blocks.heading import HeadingReference
+from ouc_roll_stabilizer.blocks.alarms import Raised
+from ouc_roll_stabilizer.blocks.claims import claim
 from ouc_roll_stabilizer.blocks.pairing import Topic, Use
 from ouc_roll_stabilizer.blocks.readers import READERS
 from ouc_roll_stabilizer.nodes.memory import Memory
@@ -25,12 +25,12 @@ from ouc_roll_stabilizer.topics import TOPICS
 from vessel_model import load_vessel
 
 S = TypeVar("S", bound=OnboardSettings)
-SETPOINT_KEY = "heading_setpoint_deg"
 
 
 class LoopNode(OnboardNode[S]):
     def __init__(self, name: str, defaults: S) -> None:
         super().__init__(name, defaults)
+        self._claim = claim(name, self.get_namespace(), os.environ)
         self.vessel = load_vessel(self.settings.vessel)
         self.memory, self._imu_heard_s = Memory(self.settings.state_folder, name), -math.inf
 
@@ -39,18 +39,21 @@ class LoopNode(OnboardNode[S]):
         values = {"mode": status.mode, "reason": status.reason, **self.values()}
         return Health(bytes([status.level]), str(status), values)
 
+    def trouble(self, now_s: float) -> list[Raised]:
+        return super().trouble(now_s) + self.memory.trouble()
+
     def imu_silent(self, now_s: float) -> bool:
         return now_s - self._imu_heard_s > self.settings.imu_timeout_s
 
-    def follow_imu(self, on_sample: Callable[[int, Motion, float], None]) -> None:
-        """Calls back with the stamp, the motion and the time of arrival."""
+    def follow_imu(self, on_sample: Callable[[int, Motion, float, Imu], None]) -> None:
+        """Calls back with the stamp, the motion, the time of arrival and the message."""
 
         def receive(message: Imu) -> None:
             if (motion := read_motion(message)) is not None:
                 self._imu_heard_s = time.monotonic()
-                on_sample(nanoseconds(message.header.stamp), motion, self._imu_heard_s)
+                on_sample(nanoseconds(message.header.stamp), motion, self._imu_heard_s, message)
 
-        self.create_subscription(Imu, "imu/data", receive, FROM_ANYONE)
+        self.listen(Imu, "imu/data", receive)
 
     def follow(self, topic: Topic, own_reader: Callable[[Any], Any] | None = None) -> None:
         """Fill `topic` with what its reader makes of each message, unless that is None."""
@@ -60,22 +63,7 @@ class LoopNode(OnboardNode[S]):
             if (value := read(message)) is not None:
                 topic.add(nanoseconds(message.header.stamp), value, time.monotonic())
 
-        kind = message_class(TOPICS[topic.name])
-        self.create_subscription(kind, topic.name, receive, FROM_ANYONE)
-
-    def follow_setpoint(self, reference: HeadingReference) -> None:
-        """Both nodes that hear it keep it, so it survives even if it comes while one is down."""
-
-        def receive(message: Float64) -> None:
-            if math.isfinite(message.data):
-                reference.steer_to(np.radians([message.data % 360]))
-                self.memory.keep(SETPOINT_KEY, message.data % 360)
-            else:
-                self.get_logger().warning(f"ignored a heading set-point of {message.data}")
-
-        if self.memory.restarted and (kept_deg := self.memory.recall(SETPOINT_KEY)) is not None:
-            reference.steer_to(np.radians([kept_deg]))
-        self.create_subscription(Float64, "heading_setpoint_deg", receive, FROM_ANYONE)
+        self.listen(message_class(TOPICS[topic.name]), topic.name, receive)
 
     def agrees(self, agreement: Agreement, message: Any) -> bool:
         if agreement.hear(message.header.frame_id) and agreement.trouble:

@@ -21,13 +21,19 @@ from ouc_roll_stabilizer.recording import bag
 from ouc_roll_stabilizer.recording.mcap_file import Message
 from ouc_roll_stabilizer.recording.settings import RecorderSettings
 from ouc_roll_stabilizer.recording.spool import MAX_BACKLOG_BYTES, Spool, Store
-from ouc_roll_stabilizer.topics import CHANNELS, INPUT_TOPICS, LATCHED_TOPICS, TOPICS
+from ouc_roll_stabilizer.topics import (
+    CHANNELS,
+    HEADING_IN_FORCE,
+    INPUT_TOPICS,
+    LATCHED_TOPICS,
+    TOPICS,
+)
 from vessel_model.vessel_file import SHIPPED_VESSELS
 
 S = TypeVar("S", bound=RecorderSettings)
 _DEPTH = 400  # two seconds at 200 Hz, to outlast a stall
 _REPORT_EVERY_SAMPLES, _REPORT_EVERY_S = 4, 0.1  # a third of the simulator's lead
-# Allowances for DDS. The last two together stay under the 5 s that a launcher waits for a stop.
+# Allowances for DDS and for the disk.
 _MATCH_BOTH_WAYS_S, _QUIET_S, _LONGEST_DRAIN_S, _CLOSE_WITHIN_S = 0.5, 0.3, 2.0, 2.5
 _ALWAYS_PUBLISHED = ("imu/data", "stabilizer/command", "limiter/status", "waves/estimate")
 
@@ -35,7 +41,7 @@ _ALWAYS_PUBLISHED = ("imu/data", "stabilizer/command", "limiter/status", "waves/
 class RecorderNode(OnboardNode[S]):
     """A disk that fails is reported, and never ends the node."""
 
-    quiet_start_s = 0.0
+    quiet_start_s, hung_after_s = 0.0, math.inf  # it may wait for a disk, and steers nothing
 
     def __init__(self, name: str, defaults: S) -> None:
         super().__init__(name, defaults)
@@ -50,13 +56,17 @@ class RecorderNode(OnboardNode[S]):
         self._inputs = {}
         for topic, type_name in TOPICS.items():
             qos, is_ours = QoSProfile(depth=_DEPTH), topic not in (*INPUT_TOPICS, "/diagnostics")
-            if topic in LATCHED_TOPICS:
+            # Were it to listen to orders too, one that is sent once might reach it alone.
+            source = HEADING_IN_FORCE if topic == "heading_setpoint_deg" else topic
+            if source in (*LATCHED_TOPICS, HEADING_IN_FORCE):
                 qos.durability = DurabilityPolicy.TRANSIENT_LOCAL
             elif not is_ours and not self.settings.simulated:
                 qos.reliability = ReliabilityPolicy.BEST_EFFORT  # matches any publisher
             self._inputs[topic] = self.create_subscription(
-                message_class(type_name), topic, self._keeping(topic, is_ours), qos, raw=True
+                message_class(type_name), source, self._keeping(topic, is_ours), qos, raw=True
             )
+        if not self.settings.simulated:
+            self.outlast_limiter()
 
     def make_store(self, manifest: bag.Manifest, copies: Mapping[str, bytes]) -> Store:
         single = bag.SingleBag(Path(self.settings.folder), manifest, copies)
@@ -85,7 +95,8 @@ class RecorderNode(OnboardNode[S]):
     def winding_down(self, since_s: float) -> bool:
         """Until the other nodes' last messages are in."""
         quiet_s = max(self._heard_s, since_s) + _QUIET_S
-        return time.monotonic() < min(quiet_s, since_s + _LONGEST_DRAIN_S)
+        is_draining = time.monotonic() < min(quiet_s, since_s + _LONGEST_DRAIN_S)
+        return super().winding_down(since_s) or is_draining
 
     def destroy_node(self) -> Any:
         if failure := self._spool.close(_CLOSE_WITHIN_S):

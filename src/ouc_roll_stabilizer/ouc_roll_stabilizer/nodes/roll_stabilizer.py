@@ -1,34 +1,41 @@
 """The `roll_stabilizer` node."""
 
+import math
 import time
+from typing import Any
 
+import numpy as np
 from ouc_msgs.msg import Disturbance, LimiterStatus, StabilizerCommand
+from sensor_msgs.msg import JointState
+from std_msgs.msg import Float64
 from std_srvs.srv import SetBool
 
 from ouc_common.errors import InputError
 from ouc_common.nodes.base import run_nodes
-from ouc_common.nodes.messages import RELIABLE, time_message
+from ouc_common.nodes.messages import LATCHED, RELIABLE, time_message
+from ouc_common.readers import nanoseconds, read_joints
 from ouc_common.signals import Array
 from ouc_roll_stabilizer.blocks import readers
 from ouc_roll_stabilizer.blocks.agreement import STABILIZER, Agreement
-from ouc_roll_stabilizer.blocks.alarms import FAULT, Alarm, Raised, Status
+from ouc_roll_stabilizer.blocks.alarms import FAULT, Alarm, Status
 from ouc_roll_stabilizer.blocks.pairing import Sample, Use
 from ouc_roll_stabilizer.nodes.designing_node import DesigningNode
 from ouc_roll_stabilizer.nodes.loop_node import use_messages
+from ouc_roll_stabilizer.nodes.memory import read_alarm
+from ouc_roll_stabilizer.nodes.orders import SETPOINT_KEY, Orders
 from ouc_roll_stabilizer.stabilizer.inputs import StabilizerTopics
 from ouc_roll_stabilizer.stabilizer.observers.disturbance import WAVE_ROLL, WAVE_ROLL_RATE
+from ouc_roll_stabilizer.topics import HEADING_IN_FORCE
 
 
 class StabilizerNode(DesigningNode):
     def __init__(self) -> None:
         super().__init__()
         self._supervisor = self.stabilizer.supervisor
-        if switch := self.memory.recall("switch"):
-            self.stabilizer.enable(switch["enabled"])
-            if kept := switch["latched"]:  # the first release kept only its text
-                latch = Alarm.FAULT_KEPT(cause=kept) if isinstance(kept, str) else kept
-                code, level, details, text = latch
-                self._supervisor.latched[0] = Raised(code, level, tuple(details), text)
+        self._switch_lost = self.memory.restarted and not self.memory.recall("switch", self._resume)
+        if self._switch_lost:
+            self.stabilizer.enable(False)
+        self._keep_switch()
         self._agreement = Agreement(STABILIZER, self.vessel, shadow=self.settings.shadow)
         self._commands = self.create_publisher(StabilizerCommand, "stabilizer/command", RELIABLE)
         self._disturbances = self.create_publisher(Disturbance, "stabilizer/disturbance", RELIABLE)
@@ -36,18 +43,28 @@ class StabilizerNode(DesigningNode):
         self.create_service(SetBool, "roll_stabilizer/trial", self._on_trial)
         topics = self._topics = StabilizerTopics(self.settings)
         self.follow(topics.speed)
-        self.follow(topics.state)
+        self.listen(JointState, "actuators/state", self._on_state)
         self.follow(topics.limiter, self._read_report)
         self.follow(topics.autopilot)
-        self.follow_setpoint(self.stabilizer.reference)
-        self.follow_imu(topics.pairing.add_sample)
+        self._orders = None if self.settings.own_autopilot else Orders(self, self._on_order)
+        if self._orders is None:
+            self.optional.append(
+                self.create_subscription(Float64, HEADING_IN_FORCE, self._on_setpoint, LATCHED)
+            )
+        elif self.memory.restarted:
+            self.memory.recall(SETPOINT_KEY, self._on_order)
+        self.follow_imu(lambda *sample: topics.pairing.add_sample(*sample[:3]))
 
     def status(self, now_s: float) -> Status:
         status = self.stabilizer.status
         if self.imu_silent(now_s):
             status = Status(FAULT, (Alarm.IMU_SILENT(), *self._supervisor.latched.values()))
         shadow = [Alarm.SHADOW_MODE()] if self.stabilizer.shadow else []
-        return status.after(*self._agreement.trouble or shadow)
+        status = status.after(*self._agreement.trouble or shadow)
+        if self._orders:
+            self._orders.look_for_senders()
+            status = status.before(*self._orders.trouble(now_s))
+        return status.before(*[Alarm.SWITCH_LOST()] * self._switch_lost)
 
     def values(self) -> dict[str, object]:
         design, shadow = self.stabilizer.designs[0], self.stabilizer.shadow
@@ -63,12 +80,37 @@ class StabilizerNode(DesigningNode):
             self._step(*paired)
         super().poll(now_s)
 
+    def _resume(self, switch: Any) -> bool:
+        enabled, kept = switch["enabled"], switch["latched"]
+        # The first release kept only the fault's text.
+        latch = Alarm.FAULT_KEPT(cause=kept) if kept and isinstance(kept, str) else kept
+        self.stabilizer.enable(enabled)
+        if latch and (raised := read_alarm(latch)):
+            self._supervisor.latched[0] = raised
+        return True
+
+    def _on_order(self, heading_deg: float, repeated: bool = False) -> None:
+        self._on_setpoint(Float64(data=float(heading_deg)))
+        self.memory.keep(SETPOINT_KEY, heading_deg)
+        if self._orders:
+            self._orders.pass_on(heading_deg)
+
+    def _on_setpoint(self, message: Float64) -> None:
+        """Only a change, which is all that a replay can see."""
+        if not math.isclose(message.data, self.stabilizer.reference.setpoint_deg, abs_tol=1e-9):
+            self.stabilizer.reference.steer_to(np.radians([message.data]))
+
+    def _on_state(self, message: JointState) -> None:
+        stamp_ns = nanoseconds(message.header.stamp)
+        self._topics.add_state(stamp_ns, read_joints(message), time.monotonic())
+
     def _read_report(self, message: LimiterStatus) -> Array | None:
         self.agrees(self._agreement, message)
         return readers.read_report(message)
 
     def _on_enable(self, request: SetBool.Request, _: object) -> SetBool.Response:
         self.stabilizer.enable(request.data)
+        self._switch_lost = False
         self._keep_switch()
         return SetBool.Response(success=True, message="fading in" if request.data else "fading out")
 

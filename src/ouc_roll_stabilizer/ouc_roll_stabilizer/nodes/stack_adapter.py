@@ -10,7 +10,7 @@ from nav_msgs.msg import Odometry
 from sensor_msgs.msg import Imu, JointState
 
 from ouc_common.nodes.base import run_nodes
-from ouc_common.nodes.messages import FROM_ANYONE, RELIABLE, joint_message
+from ouc_common.nodes.messages import RELIABLE, joint_message
 from ouc_common.readers import read_joints
 from ouc_roll_stabilizer.blocks.alarms import Alarm, Status, status_of
 from ouc_roll_stabilizer.nodes.onboard import OnboardNode
@@ -31,7 +31,9 @@ class AdapterNode(OnboardNode[AdapterSettings]):
         self._mounting = Mounting(settings.imu_frame, settings.imu_mounting_deg)
         self._joints = JointMap(settings.joints, settings.joint_signals)
         self._heard_s: dict[str, float] = {}
-        self._unseen_joints = list(settings.joints) if settings.joint_states_topic else []
+        self._joints_s = dict.fromkeys(
+            settings.joints if settings.joint_states_topic else (), -math.inf
+        )
         self._is_heard = True
         speed_type = Odometry if settings.speed_type == "odometry" else TwistStamped
         self._relay("imu_topic", Imu, Imu, self._ship_imu)
@@ -40,18 +42,21 @@ class AdapterNode(OnboardNode[AdapterSettings]):
         # In shadow mode, anything on actuators/command is someone else's.
         if settings.command_topic and not settings.shadow:
             self._send = make_output(self, settings)
-            self.create_subscription(JointState, "actuators/command", self._on_command, RELIABLE)
+            receive = self.backlog.guarding(self._on_command)
+            self.create_subscription(JointState, "actuators/command", receive, RELIABLE)
+            self.outlast_limiter()
         if settings.stack_steers:
             self._stand_in_for_autopilot()
 
     def status(self, now_s: float) -> Status:
         silent = [name for name, at_s in self._heard_s.items() if now_s - at_s > _SILENT_AFTER_S]
         raised = [Alarm.INPUT_SILENT(topic=name) for name in silent]
-        if self._unseen_joints and (topic := self.settings.joint_states_topic) not in silent:
-            raised.append(Alarm.JOINTS_MISSING(topic=topic, joints=", ".join(self._unseen_joints)))
+        missing = [name for name, at_s in self._joints_s.items() if now_s - at_s > _SILENT_AFTER_S]
+        if missing and (topic := self.settings.joint_states_topic) not in silent:
+            raised.append(Alarm.JOINTS_MISSING(topic=topic, joints=", ".join(missing)))
         if not self._is_heard:
             raised.append(Alarm.NO_LISTENER(topic=self.settings.command_topic))
-        return status_of(*raised)
+        return status_of(*raised, *[Alarm.RC_OVERRIDE()] * self.settings.overrides_rc)
 
     def _relay(self, name: str, theirs: Any, ours: Any, reshape: Callable[[Any], Any]) -> None:
         if not (topic := getattr(self.settings, name)):
@@ -64,7 +69,7 @@ class AdapterNode(OnboardNode[AdapterSettings]):
             if (reshaped := reshape(message)) is not None:
                 publisher.publish(reshaped)
 
-        self.create_subscription(theirs, topic, receive, FROM_ANYONE)
+        self.listen(theirs, topic, receive)
 
     def _stand_in_for_autopilot(self) -> None:
         """The limiter needs a steering command for each sample; this one goes to no rudder."""
@@ -73,7 +78,7 @@ class AdapterNode(OnboardNode[AdapterSettings]):
         def receive(message: Imu) -> None:
             publisher.publish(joint_message(message.header.stamp, [0.0]))
 
-        self.create_subscription(Imu, self.settings.imu_topic or "imu/data", receive, FROM_ANYONE)
+        self.listen(Imu, self.settings.imu_topic or "imu/data", receive)
 
     def _ship_imu(self, message: Imu) -> Imu:
         q = message.orientation
@@ -102,7 +107,9 @@ class AdapterNode(OnboardNode[AdapterSettings]):
 
     def _actuator_state(self, message: JointState) -> JointState | None:
         theirs_rad = dict(zip(message.name, message.position, strict=False))
-        self._unseen_joints = [joint for joint in self._unseen_joints if joint not in theirs_rad]
+        for joint in self._joints_s:
+            if math.isfinite(theirs_rad.get(joint, math.nan)):
+                self._joints_s[joint] = time.monotonic()
         if not (ours_rad := self._joints.measured_rad(theirs_rad)):
             return None
         return JointState(header=message.header, name=[*ours_rad], position=[*ours_rad.values()])

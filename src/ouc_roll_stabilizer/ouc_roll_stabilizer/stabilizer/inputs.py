@@ -1,13 +1,19 @@
 """The stabilizer's input topics, and one sample's worth of them."""
 
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from ouc_common.signals import Array
-from ouc_roll_stabilizer.blocks.pairing import TIMED_OUT, USED, Pairing, Sample, Topic, Use
+from ouc_common.signals import JOINT_NAMES, Array
+from ouc_roll_stabilizer.blocks.pairing import ABSENT, TIMED_OUT, USED, Pairing, Sample, Topic, Use
+from ouc_roll_stabilizer.blocks.steering import SHARED
 from ouc_roll_stabilizer.settings import StabilizerSettings
 
+STATE = "actuators/state"
+# Each joint may have its own publisher, so each counts as an input: the messages that hold it.
+JOINT_TOPICS = tuple(f"{STATE}/{name}" for name in JOINT_NAMES)
 _PATIENCE_S = 0.2  # well inside the limiter's patience with us
 _LIMITER_TIMEOUT_S = 0.5  # as long as the limiter waits for us, by default
 
@@ -23,30 +29,44 @@ class Inputs:
     commanded_rad: Array | None  # the limiter's report on the last sample
     silent: set[str] = field(default_factory=set)  # topics that have timed out
     arrived_s: float = 0.0
+    helm: str = SHARED  # what the autopilot says of itself
+    unmeasured: Sequence[str] = ()  # joints that `actuators/state` has never had
 
 
 class StabilizerTopics:
     def __init__(self, settings: StabilizerSettings) -> None:
         timeout_s = settings.input_timeout_s
         self.speed = Topic("odom", timeout_s, paired=False, expected=True)
-        self.state = Topic("actuators/state", timeout_s)
+        self.state = Topic(STATE, timeout_s)
         self.limiter = Topic("limiter/status", _LIMITER_TIMEOUT_S, answers=True, lag=1)
         self.autopilot = Topic("autopilot/command", timeout_s, paired=False, expected=True)
-        topics = [self.speed, self.state, self.limiter, self.autopilot]
+        self._joints = [Topic(name, timeout_s) for name in JOINT_TOPICS]
+        topics = [self.speed, self.state, self.limiter, self.autopilot, *self._joints]
         self.pairing = Pairing(topics, patience_s=_PATIENCE_S, overtaken_s=0.0)
         self._assumed_mps = np.array([settings.assumed_speed_mps])
-        self._measured: tuple[int, object] | None = None
+        self._measured: list[object] = [None, None]
+
+    def add_state(self, stamp_ns: int, angles_rad: tuple[float, float], now_s: float) -> None:
+        self.state.add(stamp_ns, angles_rad, now_s)
+        for joint, angle_rad in zip(self._joints, angles_rad, strict=True):
+            if not math.isnan(angle_rad):
+                joint.add(stamp_ns, angles_rad, now_s)
 
     def inputs(self, sample: Sample, uses: list[Use]) -> Inputs:
-        (stamp_ns, motion, arrived_s), (speed, state, limiter, _) = sample, uses
+        """A bag from before joints were told apart has no uses for them."""
+        (stamp_ns, motion, arrived_s), (speed, state, limiter, autopilot, *joints) = sample, uses
         silent = {use.topic for use in uses if use.state == TIMED_OUT}
-        measured, before = (state.stamp_ns, state.value), self._measured
-        self._measured = measured
-        is_new = state.state == USED and measured != before
+        angles_rad = [math.nan, math.nan]
+        for j, use in enumerate(joints or (state, state)):
+            before, self._measured[j] = self._measured[j], (use.stamp_ns, use.value)
+            if use.state == USED and self._measured[j] != before:
+                angles_rad[j] = use.value[j]
         speed_mps = speed.value
         if speed_mps is None and self._assumed_mps[0]:
             speed_mps = self._assumed_mps
-        measured_rad = np.array([state.value]) if is_new else None
-        return Inputs(
-            stamp_ns, np.array([motion]), speed_mps, measured_rad, limiter.value, silent, arrived_s
-        )
+        measured_rad = None if all(map(math.isnan, angles_rad)) else np.array([angles_rad])
+        inputs = Inputs(stamp_ns, np.array([motion]), speed_mps, measured_rad, limiter.value)
+        inputs.silent, inputs.arrived_s = silent, arrived_s
+        inputs.helm = autopilot.value.helm if autopilot.value else SHARED
+        inputs.unmeasured = [use.topic for use in joints if use.state == ABSENT]
+        return inputs

@@ -124,6 +124,10 @@ class AdapterSettings(OnboardSettings):
     def wanted(self) -> bool:
         return bool(self.stack_topics()) or self.stack_steers
 
+    @property
+    def overrides_rc(self) -> bool:
+        return self.command_type == "ardupilot" and bool(self.command_topic) and not self.shadow
+
     def command_topics(self) -> list[str]:
         if self.command_topic and self.command_type == "float64":
             return [self.command_topic.replace(JOINT_FIELD, joint) for joint in self.joints]

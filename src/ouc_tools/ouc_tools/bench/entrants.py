@@ -82,6 +82,7 @@ class Trial:
             Lane(
                 condition.scenario(seed, self.duration_s, self.waves),
                 settings.updated(own.get(condition.name, {})),
+                watched=entrant.name == OURS,
             )
             for condition in self.conditions
             for seed in range(1, self.seeds + 1)

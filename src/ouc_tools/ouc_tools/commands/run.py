@@ -28,6 +28,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     external.add_argument(
         "--external", action="store_true", help="no simulator; follow your ROS environment"
     )
+    external.add_argument(
+        "--no-steer", action="store_true", help="our autopilot waits for autopilot/engage"
+    )
     start = external.add_mutually_exclusive_group()
     start.add_argument("--engage", action="store_true", help="do not start in standby")
     start.add_argument(
@@ -48,7 +51,7 @@ def _check_flags(arguments: argparse.Namespace) -> None:
     simulated = [arguments.scenario, arguments.seed, arguments.domain, arguments.fast or None]
     if arguments.external and any(value is not None for value in simulated):
         raise InputError("--external takes no scenario, --seed, --domain or --fast")
-    for flag in ("no-autopilot", "standby"):
+    for flag in ("no-autopilot", "no-steer", "standby"):
         if getattr(arguments, flag.replace("-", "_")) and not arguments.external:
             raise InputError(f"--{flag} needs --external")
     if arguments.standby and arguments.start_with_trial:
@@ -57,6 +60,7 @@ def _check_flags(arguments: argparse.Namespace) -> None:
 
 def _run_external(arguments: argparse.Namespace) -> shared.Outcome:
     start = {"start_with_trial": False} if arguments.standby else {}
+    start |= {"steer_at_start": False} if arguments.no_steer else {}
     graph = voyages.beside_ship(*on_board.choices(arguments, engage=arguments.engage, **start))
     warn(graph.parameters.warnings)
     settings = graph.parameters.nodes["roll_stabilizer"]
@@ -64,6 +68,10 @@ def _run_external(arguments: argparse.Namespace) -> shared.Outcome:
     state = "engaged" if settings.engage else "in standby until roll_stabilizer/enable is called"
     state = "starting with a trial" if settings.start_with_trial else state
     state = "in shadow mode" if settings.shadow else state
+    autopilot = graph.parameters.nodes.get("autopilot")
+    if autopilot and not settings.shadow:
+        waiting = "; not steering until autopilot/engage is called"
+        state += "; steering" if autopilot.steer_at_start else waiting
     view = LiveView(f"{title}, {state}. Ctrl-C stops.", None)
     heard = run_session(graph, view, arguments.duration)
     resyntheses = max(heard.retunes - 1, 0)

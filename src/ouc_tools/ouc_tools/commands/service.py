@@ -9,6 +9,7 @@ from pathlib import Path
 
 from ouc_common.errors import InputError
 from ouc_roll_stabilizer.bringup import voyages
+from ouc_roll_stabilizer.bringup.graph import STOP_WITHIN_S
 from ouc_tools.commands import on_board, shared
 from ouc_tools.live.processes import find_executable
 from ouc_tools.progress import warn
@@ -31,7 +32,7 @@ WorkingDirectory={folder}
 Restart=on-failure
 RestartSec=2
 KillMode=mixed
-TimeoutStopSec=30
+TimeoutStopSec={stop_s:g}
 RuntimeDirectory={name}
 
 [Install]
@@ -69,6 +70,7 @@ def execute(arguments: argparse.Namespace) -> shared.Outcome:
         user=user,
         folder=folder.replace("%", "%%"),
         environment="".join(f"Environment={_quoted(each)}\n" for each in _environment()),
+        stop_s=STOP_WITHIN_S + 5,
         command=" ".join(
             [_quoted(command[0]), *(_quoted(w).replace("$", "$$") for w in command[1:])]
         ),
@@ -79,6 +81,8 @@ def execute(arguments: argparse.Namespace) -> shared.Outcome:
 
 def _command(arguments: argparse.Namespace) -> list[str]:
     words = [os.path.abspath(find_executable("ouc_tools", "ouc")), "run", "--external", "--standby"]
+    if not arguments.no_autopilot:  # nobody expects a boat's computer to take the helm at boot
+        words.append("--no-steer")
     vessel = arguments.vessel
     if vessel and os.path.isfile(own := os.path.expanduser(vessel)):
         vessel = Path(own)

@@ -17,6 +17,7 @@ from ouc_tools.report.clean_log import clean_log
 from vessel_model import load_vessel
 
 MAX_SEEDS = 10_000
+_MOST_WATCHED = 16  # the autopilot's checks run ship by ship, and would slow a larger sweep
 _FIGURES = ("roll_std_deg", "heading_std_deg", "fin_rate_rms_degps", "resyntheses", "alarms")
 _COLUMNS = ("seed", *_FIGURES)
 
@@ -45,7 +46,8 @@ def execute(arguments: argparse.Namespace) -> shared.Outcome:
     if scenario.faults and settings.shadow:
         raise InputError("shadow mode cannot rehearse a scenario's faults; use ouc run")
     seeds = range(scenario.seed, scenario.seed + arguments.seeds)
-    lanes = [Lane(dataclasses.replace(scenario, seed=seed), settings) for seed in seeds]
+    watched = len(seeds) <= _MOST_WATCHED
+    lanes = [Lane(dataclasses.replace(scenario, seed=seed), settings, watched) for seed in seeds]
     # Only the first seed's history is kept, and only when a file needs it.
     kept: list[Track] = []
     if arguments.csv or arguments.report:

@@ -1,21 +1,23 @@
 """Starts the graph's nodes as processes, and leaves none behind."""
 
-import ctypes
 import os
 import signal
 import subprocess
 import sys
 import sysconfig
+import time
+from contextlib import ExitStack, suppress
 from pathlib import Path
+from typing import IO
 
+from ouc_common import lifeline
 from ouc_common.errors import RunError
+from ouc_roll_stabilizer.blocks.claims import claim_ship
 from ouc_roll_stabilizer.bringup.environment import NODE_ENVIRONMENT
-from ouc_roll_stabilizer.bringup.graph import Graph, run_folder
+from ouc_roll_stabilizer.bringup.graph import STOP_WITHIN_S, Graph
+from ouc_roll_stabilizer.bringup.run_folder import run_folder
 
-_PR_SET_PDEATHSIG = 1
-_STOP_WITHIN_S = 5.0
-_LONGEST_LOG_BYTES = 100_000
-_prctl = ctypes.CDLL(None).prctl
+LONGEST_LOG_BYTES = 100_000
 
 
 def find_executable(package: str, executable: str) -> Path:
@@ -31,33 +33,43 @@ def find_executable(package: str, executable: str) -> Path:
 
 class NodeProcess:
     def __init__(self, command: list[str], log: Path) -> None:
-        self._command, self._log = command, log
-        self._log_offset = 0
+        self._log, self._log_offset = log, 0
         self.restart_at_s: float | None = None
-        self.start()
+        self.start(command, lifeline.FIRST_START)
 
-    def start(self) -> None:
-        self.restart_at_s = None
-        with self._log.open("ab") as log:
+    def start(self, command: list[str], start: str = lifeline.RESTART) -> None:
+        """Its output goes to a file, which unlike a pipe never makes it wait for a reader."""
+        self.restart_at_s, self.restarted = None, start == lifeline.RESTART
+        with ExitStack() as opened:
+            log: IO[bytes] | int = subprocess.DEVNULL
+            with suppress(OSError):
+                log = opened.enter_context(self._log.open("ab"))
             # Its own session keeps Ctrl-C for us; the death signal covers our being killed.
             self.process = subprocess.Popen(
-                self._command,
+                command,
                 stdin=subprocess.DEVNULL,
                 stdout=log,
                 stderr=log,
-                env=os.environ | NODE_ENVIRONMENT,
+                env=os.environ | NODE_ENVIRONMENT | {lifeline.START_VARIABLE: start},
                 start_new_session=True,
-                preexec_fn=lambda: _prctl(_PR_SET_PDEATHSIG, signal.SIGKILL),
+                preexec_fn=lambda: lifeline.end_with_parent(signal.SIGKILL),
             )
 
     def new_output(self) -> list[str]:
-        with self._log.open("rb") as log:
-            log.seek(self._log_offset)
-            whole_lines = log.read().rpartition(b"\n")[0]
-        self._log_offset += len(whole_lines) + bool(whole_lines)
-        if _LONGEST_LOG_BYTES < self._log_offset == self._log.stat().st_size:
-            os.truncate(self._log, 0)  # it lies in memory, and must not grow with the voyage
-            self._log_offset = 0
+        """Also bounds the log, which lies in memory. Its last part moves to a file beside it."""
+        try:
+            with self._log.open("rb") as log:
+                size = log.seek(0, os.SEEK_END)
+                start = log.seek(max(min(self._log_offset, size), size - LONGEST_LOG_BYTES))
+                whole_lines = log.read(size - start).rpartition(b"\n")[0]
+                self._log_offset = start + len(whole_lines) + bool(whole_lines)
+                if size > LONGEST_LOG_BYTES:
+                    log.seek(size - LONGEST_LOG_BYTES)
+                    last_part, self._log_offset = log.read(LONGEST_LOG_BYTES), 0
+                    os.truncate(self._log, 0)
+                    self._log.with_suffix(".log.1").write_bytes(last_part)
+        except OSError:
+            return []
         return whole_lines.decode(errors="replace").splitlines()
 
 
@@ -67,28 +79,35 @@ class RunningGraph:
         self.nodes: dict[str, NodeProcess] = {}
 
     def __enter__(self) -> "RunningGraph":
-        self._folder = run_folder()
-        try:
-            for spec in self._graph.processes(folder := Path(self._folder.name)):
-                command = [str(find_executable(spec.package, spec.executable)), *spec.arguments]
-                self.nodes[spec.executable] = NodeProcess(
-                    command, folder / f"{spec.executable}.log"
-                )
-        except BaseException:
-            self.__exit__()
-            raise
+        with ExitStack() as cleanup:
+            cleanup.enter_context(claim_ship(self._graph.options.place.namespace, os.environ))
+            self.folder = cleanup.enter_context(run_folder())
+            cleanup.callback(self.stop)
+            for name, command in self._commands().items():
+                self.nodes[name] = NodeProcess(command, self.folder / f"{name}.log")
+            self._cleanup = cleanup.pop_all()
         return self
 
     def __exit__(self, *_: object) -> None:
-        self.stop()
-        self._folder.cleanup()
+        self._cleanup.close()
+
+    def restart(self, name: str) -> None:
+        self.nodes[name].start(self._commands()[name])
 
     def stop(self) -> None:
+        by_s = time.monotonic() + STOP_WITHIN_S
         for node in self.nodes.values():
             node.process.terminate()
+            node.process.send_signal(signal.SIGCONT)  # or one that is stopped would not hear it
         for node in self.nodes.values():
             try:
-                node.process.wait(_STOP_WITHIN_S)
+                node.process.wait(max(by_s - time.monotonic(), 0))
             except subprocess.TimeoutExpired:
                 node.process.kill()
                 node.process.wait()
+
+    def _commands(self) -> dict[str, list[str]]:
+        return {
+            spec.executable: [str(find_executable(spec.package, spec.executable)), *spec.arguments]
+            for spec in self._graph.processes(self.folder)
+        }

@@ -13,6 +13,7 @@ from ouc_tools.nodes.monitor import Monitor
 
 _LOOK_EVERY_S = 0.1
 _STALLED_AFTER_S = 90.0
+_RETRY_AFTER_S = 5.0
 _MOST_DESIGNS_KEPT = 1000  # of a real voyage, which has no end
 
 
@@ -27,6 +28,8 @@ def run_session(graph: Graph, view: LiveView, stop_after_s: float | None = None)
     ):
         started_s = looked_s = moved_s = time.monotonic()
         ship_time = None
+        if not graph.simulated:
+            view.say(f"While it runs, each node's output is in {running.folder}/NODE.log")
         while not signals:
             monitor.listen(_LOOK_EVERY_S)
             if (now_s := time.monotonic()) - looked_s < _LOOK_EVERY_S:
@@ -56,8 +59,9 @@ def _has_ended(graph: RunningGraph, view: LiveView) -> bool:
     """Also starts again, after a pause, any on-board node that has died."""
     for name, node in graph.nodes.items():
         status, lines = node.process.poll(), node.new_output()
-        # Status 2 is a refused setting, which a restart would only refuse again.
-        fatal = (status == 2 and name not in RECORDERS) or (name == "vessel_sim" and bool(status))
+        # Status 2 is a refused setting. Under way, the other nodes sail on while it is mended.
+        is_refused = status == 2 and name not in RECORDERS and not node.restarted
+        fatal = is_refused or (name == "vessel_sim" and bool(status))
         _pass_on(lines[:-1] if fatal else lines, view)
         if fatal:
             raise RunError(f"{name} ended with status {status}: {''.join(lines[-1:])}")
@@ -69,7 +73,11 @@ def _has_ended(graph: RunningGraph, view: LiveView) -> bool:
             view.say(f"{name} ended with status {status}; restarting it")
             node.restart_at_s = time.monotonic() + RESTART_AFTER_S
         elif time.monotonic() >= node.restart_at_s:
-            node.start()
+            try:
+                graph.restart(name)
+            except (OSError, RunError) as error:  # the others must sail on
+                view.say(f"cannot restart {name}: {error}")
+                node.restart_at_s = time.monotonic() + _RETRY_AFTER_S
     return False
 
 
@@ -77,7 +85,8 @@ def _has_ended(graph: RunningGraph, view: LiveView) -> bool:
 def _noting_signals() -> Iterator[list[int]]:
     """A second Ctrl-C must not cut the clean-up short, so none raises."""
     received: list[int] = []
-    numbers = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+    under_nohup = signal.getsignal(signal.SIGHUP) == signal.SIG_IGN
+    numbers = [signal.SIGINT, signal.SIGTERM] + [signal.SIGHUP] * (not under_nohup)
     before = {n: signal.signal(n, lambda number, _: received.append(number)) for n in numbers}
     try:
         yield received

@@ -1,7 +1,11 @@
 """The live view of `ouc run`, on standard error."""
 
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from functools import partial
+from queue import Full, Queue
+from threading import Thread
 
 from rich.console import Console, RenderableType
 from rich.live import Live
@@ -14,38 +18,68 @@ from ouc_tools.nodes.monitor import NodeReport
 _LEVEL_STYLES = ("green", "yellow", "bold red", "red")
 _GAUGE_DEG, _GAUGE_CELLS = 10.0, 41
 _TERMINAL_EVERY_S, _LOG_EVERY_S = 0.2, 10.0
+_MOST_WAITING, _FINISH_WITHIN_S = 1000, 2.0  # for a reader that has stopped reading
+
+
+class _Console(Console):
+    def on_broken_pipe(self) -> None:
+        """Rich would end the program, and throw away standard output."""
+        self.quiet = True
 
 
 class LiveView:
-    """Redraws a panel in a terminal, and writes a line now and then to anything else."""
+    """Redraws a panel in a terminal, and writes a line now and then to anything else.
+
+    It draws on a thread of its own, so that its failing or waiting cannot hold up the caller.
+    """
 
     def __init__(self, title: str, duration_s: float | None) -> None:
         self._title, self._duration_s = title, duration_s
-        self._console = Console(stderr=True)
+        self._console = _Console(stderr=True)
         self._live = Live(console=self._console, auto_refresh=False, transient=True)
-        self._shown_s = time.monotonic()
+        self._in_terminal, self._shown_s = self._console.is_terminal, time.monotonic()
+        self._tasks: Queue[Callable[[], object] | None] = Queue(_MOST_WAITING)
+        self._thread = Thread(target=self._work, daemon=True)
         self.values: dict[str, str] = {}  # the latest that any node has reported
 
     def __enter__(self) -> "LiveView":
+        self._thread.start()
         self.say(self._title)
-        if self._console.is_terminal:
-            self._live.start()
+        if self._in_terminal:
+            self._later(self._live.start)
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._live.stop()
+        self._later(self._live.stop)
+        self._later(None)
+        self._thread.join(_FINISH_WITHIN_S)
 
     def say(self, line: str) -> None:
-        self._console.print(Text(line), soft_wrap=True)
+        self._later(lambda: self._console.print(Text(line), soft_wrap=True))
 
     def show(self, reports: Mapping[str, NodeReport]) -> None:
-        in_terminal = self._console.is_terminal
-        values = {key: value for each in reports.values() for key, value in each.values.items()}
-        self.values = values
-        if time.monotonic() - self._shown_s < (_TERMINAL_EVERY_S if in_terminal else _LOG_EVERY_S):
-            return
-        self._shown_s = time.monotonic()
-        if not in_terminal:
+        self.values = {
+            key: value for each in reports.values() for key, value in each.values.items()
+        }
+        every_s = _TERMINAL_EVERY_S if self._in_terminal else _LOG_EVERY_S
+        if time.monotonic() - self._shown_s >= every_s and self._tasks.empty():
+            self._shown_s = time.monotonic()
+            self._later(partial(self._draw, dict(reports), self.values))
+
+    def _later(self, task: Callable[[], object] | None) -> None:
+        with suppress(Full):
+            self._tasks.put_nowait(task)
+
+    def _work(self) -> None:
+        while task := self._tasks.get():
+            try:
+                task()
+            except Exception as error:
+                with suppress(Exception):
+                    self._live.update(Text(f"the live view has failed: {error!r}"), refresh=True)
+
+    def _draw(self, reports: Mapping[str, NodeReport], values: Mapping[str, str]) -> None:
+        if not self._in_terminal:
             self.say("; ".join(f"{name} {text}" for name, text in self._facts(values).items()))
             return
         grid = Table.grid(padding=(0, 2))

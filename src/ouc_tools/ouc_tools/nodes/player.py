@@ -17,6 +17,7 @@ from ouc_common.nodes import messages
 from ouc_common.nodes.base import publisher_count
 from ouc_common.readers import nanoseconds, read_joints
 from ouc_roll_stabilizer.blocks.sample_clock import SampleClock
+from ouc_roll_stabilizer.nodes.autopilot import steering_message
 from ouc_roll_stabilizer.topics import TOPICS
 from ouc_tools.nodes.monitor import Monitor
 from ouc_tools.replay.exact import Replayed
@@ -36,8 +37,10 @@ def _message(topic: str, entry: Entry) -> Any:
         message = Imu()
         q, rate = message.orientation, message.angular_velocity
         (q.x, q.y, q.z, q.w), (rate.x, rate.y, rate.z) = imu_from_motion(entry.value)
+    elif topic == "autopilot/command":
+        return steering_message(stamp, entry.value)
     else:
-        return messages.joint_message(stamp, np.atleast_1d(entry.value).tolist())
+        return messages.joint_message(stamp, entry.value)
     message.header.stamp = stamp
     return message
 

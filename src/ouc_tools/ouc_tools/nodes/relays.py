@@ -12,7 +12,11 @@ from ouc_roll_stabilizer.topics import TOPICS
 _TYPES = {topic: message_class(name) for topic, name in TOPICS.items()}
 # What each waits for, what else it hears, and what it then publishes.
 RELAYS = {
-    "autopilot": (["imu/data"], ["odom"], ["autopilot/command"]),
+    "autopilot": (
+        ["imu/data"],
+        ["odom", "actuators/state", "limiter/status"],
+        ["autopilot/command"],
+    ),
     "roll_stabilizer": (
         ["imu/data", "actuators/state"],
         ["odom", "limiter/status", "autopilot/command"],

@@ -15,6 +15,7 @@ from ouc_roll_stabilizer.stabilizer.inputs import Inputs
 from ouc_roll_stabilizer.stabilizer.stabilizer import Outputs
 from ouc_tools.configuration import Configuration
 from ouc_tools.offline.events import AlarmEvent, DesignEvent
+from ouc_tools.offline.lookout import Lookout
 from ouc_tools.offline.retuner import RetunedStabilizer
 from ouc_tools.offline.track import Track
 from vessel_model import Vessel
@@ -26,6 +27,7 @@ from vessel_sim.simulator import RECORD_SIZE, Simulator
 class Lane(NamedTuple):
     scenario: Scenario
     settings: StabilizerSettings
+    watched: bool = False  # the autopilot's alarms are counted too, which takes time
 
     def unstabilized(self) -> "Lane":
         off = {"controller": "none", "start_with_trial": False}
@@ -71,27 +73,35 @@ class ClosedLoop:
         ]
 
     def step(self) -> None:
-        simulator = self.simulator
-        if simulator.turning:
-            self.autopilot.reference.steer_to(simulator.setpoints_rad)
-            self.stabilizer.reference.steer_to(simulator.setpoints_rad)
-        simulator.step(self._command(simulator.stamp_ns, simulator.reading))
+        self._pass_orders()
+        self.simulator.step(self._command(self.simulator.stamp_ns, self.simulator.reading))
+
+    def _pass_orders(self) -> None:
+        if self.simulator.turning:
+            self.autopilot.reference.steer_to(self.simulator.setpoints_rad)
+            self.stabilizer.reference.steer_to(self.simulator.setpoints_rad)
 
     def _wire(self, lanes: Sequence[Lane], configuration: Configuration) -> None:
         self.autopilot = Autopilot(self._vessel, configuration.autopilot, len(lanes))
         self.limiter = Limiter(self._vessel, configuration.actuator_limiter, len(lanes))
+        watched = [i for i, lane in enumerate(lanes) if lane.watched and self._vessel.rudder.fitted]
+        self._lookout = Lookout(self._vessel, watched) if watched else None
 
     def _command(self, stamp_ns: int, reading: Array) -> Array:
         """From the sensors to the actuators."""
         motion, speed_mps = reading[:, MOTION], reading[:, plant.SPEED]
-        steering = self.autopilot.step(stamp_ns, motion, speed_mps)
+        step_s = self.simulator.step_s if stamp_ns else 0.0
+        steering = self.autopilot.step(step_s, motion, speed_mps)
+        if self._lookout:
+            found = self._lookout.step(step_s, reading, self.limiter, self.autopilot)
+            for lane, status in found:
+                self._note_alarm(lane, status, "autopilot: ")
         measured = reading[:, plant.RUDDER_ANGLE : plant.SPEED]
         outputs = self._stabilize(
             Inputs(stamp_ns, motion, speed_mps, measured, self.limiter.report)
         )
         for lane in outputs.alarmed:
             self._note_alarm(lane, self.stabilizer.supervisor.statuses[lane])
-        step_s = self.simulator.step_s if stamp_ns else 0.0
         command = self.limiter.step(step_s, steering, outputs.command_rad)
         return np.outer(self.limiter.steering_rad, [1, 0]) if self.stabilizer.shadow else command
 

@@ -16,7 +16,7 @@ from ouc_roll_stabilizer.blocks.alarms import ACTIVE, STANDBY
 from ouc_roll_stabilizer.blocks.pairing import USED, Sample, Use
 from ouc_roll_stabilizer.limiter.last_guard import IMU, limit
 from ouc_roll_stabilizer.limiter.limiter import Limiter
-from ouc_roll_stabilizer.stabilizer.inputs import StabilizerTopics
+from ouc_roll_stabilizer.stabilizer.inputs import JOINT_TOPICS, StabilizerTopics
 from ouc_roll_stabilizer.stabilizer.redesign.record import recorded_request
 from ouc_roll_stabilizer.stabilizer.stabilizer import Stabilizer
 from ouc_tools.configuration import Configuration
@@ -76,6 +76,11 @@ class ExactReplay:
         sources = streams | {"limiter/status": (reports := Stream("limiter/status"))}
         for received_ns, stamp_ns, status in streams["limiter/status"].entries:
             reports.add(Entry(received_ns, stamp_ns, readers.read_report(status)))
+        for j, topic in enumerate(JOINT_TOPICS):
+            sources[topic] = Stream(topic)
+            for entry in streams["actuators/state"].entries:
+                if not math.isnan(entry.value[j]):
+                    sources[topic].add(entry)
         # The node asks for these at a review, so they tell a late starter the reviews' phase.
         own = [e.value for e in designs.entries if e.value.cause in ("sea", "speed")]
         reviews_ns = {nanoseconds(each.requested_at) for each in own if self._result.skipped_s}
@@ -104,7 +109,8 @@ class ExactReplay:
                 sequence = command.design_sequence
                 self._apply_design(stabilizer, sequence, received_ns)
             stabilizer.review_now |= stamp_ns in reviews_ns
-            uses = [sources[use.topic].as_used(use, received_ns) for use in command.inputs[:4]]
+            known = [use for use in command.inputs if use.topic in sources]
+            uses = [sources[use.topic].as_used(use, received_ns) for use in known]
             sample = Sample(stamp_ns, motion, received_ns * 1e-9)
             outputs = stabilizer.step(topics.inputs(sample, uses))
             requests.add(Entry(received_ns, stamp_ns, tuple(outputs.command_rad[0].tolist())))

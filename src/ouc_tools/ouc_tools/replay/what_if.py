@@ -55,7 +55,7 @@ def replay_open_loop(
         inputs.measured_rad = np.array([[rudder_rad, fin_rad]])
         outputs = stabilizer.step(inputs)
         request = Use("stabilizer/command", USED, stamp_ns, tuple(outputs.command_rad[0].tolist()))
-        step_s = clock.advance(stamp_ns, received_ns * 1e-9)
+        step_s = clock.advance(stamp_ns, received_ns * 1e-9, motion)
         limit(limiter, configuration.actuator_limiter, step_s, [Use(IMU, USED), steering, request])
         result.add(stamp_ns, limiter.command_rad[0], received_ns)
         result.designs += len(outputs.begun)

@@ -5,9 +5,10 @@ import math
 import numpy as np
 
 from ouc_common.kernels import Kernel
-from ouc_common.signals import JOINT_NAMES, Array
+from ouc_common.signals import JOINT_NAMES, RUDDER, Array
 from ouc_roll_stabilizer.blocks.alarms import Alarm
 from ouc_roll_stabilizer.blocks.signals import ANGLES, COLUMN
+from ouc_roll_stabilizer.blocks.steering import ORDERED
 from ouc_roll_stabilizer.settings import StabilizerSettings
 from ouc_roll_stabilizer.stabilizer.monitors.monitor import Monitor, Seen, Verdict
 from vessel_model import Vessel
@@ -60,6 +61,8 @@ class ServoMonitor(Monitor):
             _compare.run(self._states, inputs.commanded_rad, seen.signals, step_s, self._times_s)
 
     def review(self, elapsed_s: float, seen: Seen, verdict: Verdict) -> None:
+        if seen.inputs.helm == ORDERED:  # the rudder follows the wheel, and owes us nothing
+            self._states[:, RUDDER, 2], self._dropped[:, RUDDER] = 0.0, False
         self._dropped |= self._states[:, :, 2] > _SLACK_RAD
         for j in np.flatnonzero(self._dropped.any(axis=0)).tolist():
             verdict.report(self._dropped[:, j], Alarm.DROPPED(actuator=JOINT_NAMES[j]), without=j)

@@ -1,0 +1,128 @@
+"""Runs the checks of compass, gear, ship and speed, and names what they find. It steers nothing."""
+
+import math
+from typing import NamedTuple
+
+from ouc_roll_stabilizer.autopilot.answer import Answer
+from ouc_roll_stabilizer.autopilot.compass import Compass
+from ouc_roll_stabilizer.autopilot.gear import HELD, MIRRORED, Gear
+from ouc_roll_stabilizer.blocks.alarms import Alarm, Raised
+from vessel_model import Vessel
+
+# Of the service speed.
+_ASTERN_SHARE = 0.03  # more than a log's noise at rest
+_STEERAGE_SHARE = 0.1  # below it the rudder does little, or else the log is wrong
+_SIDEWAYS_SHARE = 0.3  # more than leeway and tide
+_UPSIDE_DOWN_RAD, _UPSIDE_DOWN_S = math.radians(120), 0.3  # longer than a spike
+_RUDDER = "the rudder is reversed (joint_signals)"
+_NED = "the IMU is in NED (imu_frame)"
+
+
+class Velocity(NamedTuple):
+    ahead_mps: float
+    sideways_mps: float = 0.0
+
+
+class Watch:
+    def __init__(self, vessel: Vessel) -> None:
+        self.compass, self.gear, self.answer = Compass(), Gear(vessel), Answer(vessel)
+        self.velocity: Velocity | None = None
+        self.z_is_down = False  # by the accelerometer, where there is one
+        self._service_mps, self._upside_down_s = vessel.service_speed_mps, 0.0
+        self.unreviewed_s = self._unreviewed_rad = 0.0
+        self._was_astern = False
+
+    @property
+    def astern(self) -> bool:
+        is_negative = self._stated_share < -_ASTERN_SHARE
+        return is_negative and not self._sideways and not self.answer.speed_contradicted
+
+    @property
+    def speed_mps(self) -> float:
+        """To steer by. In doubt it is the service speed, since low gains cannot go unstable."""
+        if self.velocity and self._sideways:
+            return math.hypot(*self.velocity)
+        is_doubtful = self.answer.speed_contradicted or self._stated_share < _STEERAGE_SHARE
+        return self._service_mps * (1.0 if is_doubtful else self._stated_share)
+
+    @property
+    def is_sound(self) -> bool:
+        """Whether the stabilizer, which reads the same sensors, may have a share of the rudder."""
+        is_speed_wrong = self._sideways or self.answer.speed_contradicted
+        return self.compass.trusted and self.gear.verdict != HELD and not is_speed_wrong
+
+    def forgive(self, command_rad: float) -> None:
+        if self.compass.gyro.fault or not self.compass.trusted:
+            self.compass = Compass()
+        self.gear.restart(command_rad)
+        self.answer.restart()
+
+    def sense(
+        self, step_s: float, heading_rad: float, turn_rad: float, error_rad: float
+    ) -> float | None:
+        """With each sample. When the compass is taken back, gives how far the heading moves."""
+        self.unreviewed_s += step_s
+        self._unreviewed_rad += turn_rad - self.compass.bias_radps * step_s
+        self.gear.age(step_s)
+        expected_rad = self.answer.expected_radps * step_s
+        return self.compass.step(step_s, heading_rad, turn_rad, expected_rad, error_rad)
+
+    def review(self, roll_rad: float, command_rad: float, error_rad: float | None) -> None:
+        """A few times a second. `error_rad` is None while the rudder is not ours to answer for."""
+        step_s, turn_rad = self.unreviewed_s, self._unreviewed_rad
+        self.unreviewed_s = self._unreviewed_rad = 0.0
+        command_rad = 0.0 if math.isnan(command_rad) else command_rad
+        is_upside_down = abs(roll_rad) > _UPSIDE_DOWN_RAD
+        self._upside_down_s = self._upside_down_s + step_s if is_upside_down else 0.0
+        if error_rad is None:
+            self.gear.restart(command_rad)
+        self.gear.review(step_s, command_rad, turn_rad, self.speed_mps / self._service_mps)
+        self.answer.follow(step_s, turn_rad, self.gear.angle_rad(command_rad), self._stated_share)
+        was_astern, self._was_astern = self._was_astern, self.astern
+        if error_rad is None or self.gear.verdict == HELD or (was_astern and not self.astern):
+            self.answer.restart()
+        else:
+            self.answer.judge(step_s, error_rad, self._stated_share)
+
+    def failure(self) -> Raised | None:
+        """What the autopilot cannot steer with."""
+        if self._upside_down_s > _UPSIDE_DOWN_S:
+            return Alarm.IMU_UPSIDE_DOWN()
+        gyro = self.compass.gyro
+        if how := gyro.likely_fault() if self.answer.reversed else gyro.fault:
+            return Alarm.YAW_RATE_WRONG(how=how)
+        if self.gear.verdict == MIRRORED:
+            return Alarm.STEERING_REVERSED(cause=_RUDDER)
+        if self.answer.reversed and not self.astern:
+            causes = (_NED, _RUDDER) if self.z_is_down else (_RUDDER, _NED)
+            return Alarm.STEERING_REVERSED(cause=", or ".join(causes))
+        return Alarm.COMPASS_LOST() if self.compass.lost else None
+
+    def alarms(self) -> list[Raised]:
+        """What it steers on with."""
+        raised = []
+        if self.gear.verdict == HELD:
+            raised.append(Alarm.RUDDER_NOT_FOLLOWING())
+        if not self.compass.trusted:
+            raised.append(Alarm.COMPASS_DOUBTED())
+        if why := self.gear.unused_because:
+            raised.append(Alarm.RUDDER_FEEDBACK(why=why))
+        if self._sideways:
+            raised.append(Alarm.SPEED_CONTRADICTED(sign="the ship would be sailing sideways"))
+        elif self.answer.speed_contradicted:
+            raised.append(
+                Alarm.SPEED_CONTRADICTED(sign="the ship turns as if well under way ahead")
+            )
+        elif self.astern:
+            action = "the rudder is midships" if self.answer.reversed else "it steers as if ahead"
+            raised.append(Alarm.SPEED_ASTERN(action=action))
+        return raised + [Alarm.OFF_COURSE()] * self.answer.off_course
+
+    @property
+    def _stated_share(self) -> float:
+        return self.velocity.ahead_mps / self._service_mps if self.velocity else 1.0
+
+    @property
+    def _sideways(self) -> bool:
+        ahead_mps, sideways_mps = self.velocity or (0.0, 0.0)
+        return abs(sideways_mps) > max(_SIDEWAYS_SHARE * self._service_mps, abs(ahead_mps) / 2)

@@ -1,0 +1,17 @@
+"""An autopilot's command, with what ours says of itself in its `header.frame_id`.
+
+In the same message, the word cannot overtake the command, and a replay has both.
+"""
+
+from typing import NamedTuple
+
+SHARED = ""  # the stabilizer may add to it; anyone else's autopilot means this
+ALONE = "ouc/alone"  # it steers, but the compass or the gear is in doubt
+ORDERED = "ouc/standby"  # the operator has the wheel
+FAILED = "ouc/failed"  # it has stood by of its own accord
+UNSHARED = (ALONE, ORDERED, FAILED)
+
+
+class Steering(NamedTuple):
+    rudder_rad: float  # NaN leaves the rudder where it is
+    helm: str = SHARED

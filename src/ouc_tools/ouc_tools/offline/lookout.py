@@ -1,0 +1,41 @@
+"""The autopilot's checks, run beside sound ships to count false alarms. They act on nothing."""
+
+from collections.abc import Sequence
+
+from ouc_common.signals import RUDDER, YAW_RATE, Array
+from ouc_roll_stabilizer.autopilot.autopilot import Autopilot
+from ouc_roll_stabilizer.autopilot.helm import REVIEW_EVERY_S
+from ouc_roll_stabilizer.autopilot.watch import Velocity, Watch
+from ouc_roll_stabilizer.blocks.alarms import Raised, Status, status_of
+from ouc_roll_stabilizer.limiter.limiter import Limiter
+from vessel_model import Vessel
+
+
+class Lookout:
+    def __init__(self, vessel: Vessel, lanes: Sequence[int]) -> None:
+        self._watches = {lane: Watch(vessel) for lane in lanes}
+        self._raised: dict[int, list[Raised]] = {lane: [] for lane in lanes}
+        self._elapsed_s = 0.0
+        self._turns_rad: Array | float = 0.0
+
+    def step(
+        self, step_s: float, reading: Array, limiter: Limiter, autopilot: Autopilot
+    ) -> list[tuple[int, Status]]:
+        """The lanes that have a new alarm."""
+        self._elapsed_s += step_s
+        self._turns_rad = turns_rad = self._turns_rad + reading[:, YAW_RATE] * step_s
+        if self._elapsed_s < REVIEW_EVERY_S:
+            return []
+        found = []
+        for lane, watch in self._watches.items():
+            roll_rad, _, heading_rad, _, rudder_rad, _, speed_mps = reading[lane].tolist()
+            error_rad, watch.velocity = float(autopilot.error_rad[lane]), Velocity(speed_mps)
+            watch.sense(self._elapsed_s, heading_rad, float(turns_rad[lane]), error_rad)
+            watch.gear.hear(rudder_rad)
+            watch.review(roll_rad, float(limiter.command_rad[lane, RUDDER]), error_rad)
+            raised = [*filter(None, [watch.failure()]), *watch.alarms()]
+            if raised and raised != self._raised[lane]:
+                found.append((lane, status_of(*raised)))
+            self._raised[lane] = raised
+        self._elapsed_s = self._turns_rad = 0.0
+        return found

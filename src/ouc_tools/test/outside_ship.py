@@ -47,6 +47,8 @@ class OutsideShip:
         self.stamp_ns = 1_700_000_000 * 10**9
         self.roll = self.roll_rate = self.yaw_rate = self.rudder = self.fin = self.time_s = 0.0
         self.yaw = 3.1
+        self.wheel = None  # the angle that a helmsman steers for, in place of the command
+        self.joint_groups, self.rudder_offset = [("fin", "rudder")], 0.0  # a message for each
         self.wave_radps2, self.fin_gain_per_s2 = 0.03, 0.4
         self.commands, self.arrivals_s, self.rolls, self.health = [], [], [], {}
         self.imu = self.node.create_publisher(Imu, "imu/data", qos_profile_sensor_data)
@@ -106,6 +108,16 @@ class OutsideShip:
     def enable(self, on):
         return self.call(SetBool, "roll_stabilizer/enable", SetBool.Request(data=on))
 
+    def engage(self, on):
+        return self.call(SetBool, "autopilot/engage", SetBool.Request(data=on), self.step)
+
+    def level(self, node):
+        return self.health[node].level[0]
+
+    @property
+    def heading_deg(self):
+        return (90 - math.degrees(self.yaw)) % 360
+
     def offer_setpoint(self, heading_deg):
         """Whether the autopilot has taken it yet. It drops those sent before it has matched."""
         self.setpoints.publish(Float64(data=heading_deg))
@@ -140,14 +152,20 @@ class OutsideShip:
             odometry = self.stamped(Odometry())
             odometry.twist.twist.linear.x = 8.0
             self.odometry.publish(odometry)
-        state = JointState(name=["fin", "rudder"], position=[self.fin, self.rudder])
-        self.joints.publish(self.stamped(state))
+        angles = {"fin": self.fin, "rudder": self.rudder + self.rudder_offset}
+        for names in self.joint_groups:
+            state = JointState(name=names, position=[angles[name] for name in names])
+            self.joints.publish(self.stamped(state))
 
     def move(self):
         step_s = STEP_NS * 1e-9
         if self.commands:
             command = dict(zip(self.commands[-1].name, self.commands[-1].position, strict=True))
-            self.rudder += 0.095 * (command["rudder"] - self.rudder)
+            if self.wheel is None:
+                self.rudder += 0.095 * (command["rudder"] - self.rudder)
+            else:
+                reach = math.radians(5) * step_s
+                self.rudder += min(max(self.wheel - self.rudder, -reach), reach)
             self.fin += 0.095 * (command["fin"] - self.fin)
         moment = self.fin_gain_per_s2 * self.fin - 0.16 * self.rudder
         moment += self.wave_radps2 * math.sin(1.1 * self.time_s)
@@ -213,10 +231,10 @@ def outside_ship(runner, **place):
 
 
 @contextmanager
-def ship_beside_ouc(*flags, command=(OUC, "run", "--external"), ends_with=0):
+def ship_beside_ouc(*flags, command=(OUC, "run", "--external"), ends_with=0, **options):
     with isolated_domain():
         words = [*command, *map(str, flags)]
-        runner = subprocess.Popen(words)
+        runner = subprocess.Popen(words, **options)
         try:
             with outside_ship(runner) as ship:
                 boxed = any(str(word).startswith("--black-box") for word in words)
@@ -224,4 +242,4 @@ def ship_beside_ouc(*flags, command=(OUC, "run", "--external"), ends_with=0):
                 yield ship
         finally:
             runner.send_signal(signal.SIGINT)
-            assert runner.wait(20) == ends_with
+            assert runner.wait(30) == ends_with

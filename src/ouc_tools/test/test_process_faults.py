@@ -1,4 +1,4 @@
-"""The fault table of docs/safety.md on the real processes, over DDS.
+"""The roll loop's fault table of docs/safety.md on the real processes, over DDS.
 
 The tests share two running graphs. Each leaves its graph as sound as it found it, and passes alone.
 Run with `-s` to see the measured times.
@@ -6,7 +6,6 @@ Run with `-s` to see the measured times.
 
 import math
 import time
-from contextlib import contextmanager
 
 import numpy as np
 import pytest
@@ -15,94 +14,30 @@ from rclpy.parameter import Parameter
 from sensor_msgs.msg import JointState
 
 from outside_ship import STEP_NS, node_processes, ship_beside_ouc, stamp_of
-
-STABILIZER, LIMITER = "roll_stabilizer", "actuator_limiter"
-ESTIMATOR, AUTOPILOT = "frequency_estimator", "autopilot"
-RUDDER, FIN = 0, 1
-MAX_ANGLES_DEG, MAX_RATES_DEGPS = np.array([40, 35]), np.array([5, 25])
-STEP_S, ROLL_PERIOD_S = STEP_NS * 1e-9, 5.5
-FREE_ROLL_DEG = 4.6  # the standard deviation that the wave gives the unstabilized ship
-# A heartbeat comes every 0.25 s; the rest is for a busy computer.
-REPORTED_S = 0.5
-
-
-def measured(what, value):
-    print(f"\n{what}: {value:.3g}", end="")
-    return value
-
-
-def angles_deg(ship, since=0):
-    return np.degrees([command.position for command in ship.commands[since:]])
-
-
-def last_deg(ship, joint):
-    return math.degrees(ship.commands[-1].position[joint])
-
-
-def roll_deg(ship):
-    """Over the last roll period."""
-    return math.degrees(np.std(ship.rolls[-round(ROLL_PERIOD_S / STEP_S) :]))
-
-
-def all_active(ship):
-    return all(ship.says(node, "active") for node in (STABILIZER, LIMITER, AUTOPILOT))
-
-
-def sail_until_steady(ship):
-    """Until nine tenths of the roll have been gone for a period."""
-    ship.sail(ROLL_PERIOD_S)
-    return ROLL_PERIOD_S + ship.sail_until(
-        lambda: ship.time_s > 15 and all_active(ship) and roll_deg(ship) < 0.1 * FREE_ROLL_DEG, 40
-    )
-
-
-def sail_until_fins_are_out(ship):
-    ship.sail_until(lambda: all_active(ship) and abs(last_deg(ship, FIN)) > 3, 30)
-
-
-def assert_within_limits(ship):
-    """Rates go by the stamps where those are regular, and otherwise by the longest tick."""
-    angles = angles_deg(ship)
-    steps_ns = np.diff([stamp_of(command) for command in ship.commands])
-    regular = (steps_ns > 0) & (steps_ns <= 0.5e9) & (steps_ns % STEP_NS == 0)
-    reach = np.outer(np.where(regular, steps_ns * 1e-9, 0.1), MAX_RATES_DEGPS)
-    assert (np.abs(angles) <= MAX_ANGLES_DEG + 1e-6).all()
-    assert (np.abs(np.diff(angles, axis=0)) <= reach + 1e-6).all()
-
-
-@contextmanager
-def hung(ship, node):
-    process = node_processes(ship.runner.pid)[node]
-    process.suspend()
-    try:
-        yield
-    finally:
-        process.resume()
-
-
-def kill(ship, *nodes):
-    """What they last said is forgotten, so that the next word is their successors'."""
-    processes = node_processes(ship.runner.pid)
-    for node in nodes:
-        processes[node].kill()
-    ship.run(0.2)
-    for node in nodes:
-        del ship.health[node]
-
-
-def run_until_linked(ship):
-    """A restarted stabilizer may reach us before it and the limiter have found each other."""
-    ship.run_until(
-        lambda: (
-            not ship.says(LIMITER, "stabilizer/command")
-            and not ship.says(STABILIZER, "limiter/status")
-        ),
-        10,
-    )
-
-
-def heading_deg(ship):
-    return (90 - math.degrees(ship.yaw)) % 360
+from process_checks import (
+    AUTOPILOT,
+    ESTIMATOR,
+    FIN,
+    FREE_ROLL_DEG,
+    LIMITER,
+    MAX_RATES_DEGPS,
+    REPORTED_S,
+    ROLL_PERIOD_S,
+    RUDDER,
+    STABILIZER,
+    STEP_S,
+    all_active,
+    angles_deg,
+    assert_within_limits,
+    hung,
+    kill,
+    last_deg,
+    measured,
+    roll_deg,
+    run_until_linked,
+    sail_until_fins_are_out,
+    sail_until_steady,
+)
 
 
 def spoil(message, way):
@@ -242,6 +177,16 @@ class TestWithOurAutopilot:
         assert np.ptp(angles_deg(ship, first)[:, RUDDER]) > 0, "the autopilot still steers"
         assert measured("active again, s", ship.run_until(lambda: all_active(ship))) < 20
 
+    def test_a_second_publisher_raises_an_alarm(self, ship):
+        """Before any test that restarts those nodes, which turns this alarm off for a while."""
+        for topic in ("autopilot/command", "actuators/command"):
+            rival = ship.node.create_publisher(JointState, topic, 1)
+            words = f"fault: {topic} has a second publisher"
+            took_s = ship.run_until(lambda words=words: ship.says(LIMITER, words))
+            ship.node.destroy_publisher(rival)
+            assert measured("second publisher, alarm, s", took_s) < 1
+            ship.run_until(lambda: all_active(ship), 2)
+
     def test_row_10_a_silent_autopilot_leaves_the_rudder_midships(self, ship):
         with hung(ship, AUTOPILOT):
             took_s = ship.run_until(lambda: ship.says(LIMITER, "autopilot/command is silent"))
@@ -254,18 +199,9 @@ class TestWithOurAutopilot:
                 abs(last_deg(ship, RUDDER)) / MAX_RATES_DEGPS[RUDDER] + REPORTED_S,
             )
             since = len(ship.commands)
-            ship.sail(3)
+            ship.sail(1.5)  # less than it takes to start again
             assert not angles_deg(ship, since)[:, RUDDER].any()
             assert np.ptp(angles_deg(ship, since)[:, FIN]) > 1, "the fins go on"
-
-    def test_a_second_publisher_raises_an_alarm(self, ship):
-        for topic in ("autopilot/command", "actuators/command"):
-            rival = ship.node.create_publisher(JointState, topic, 1)
-            words = f"fault: {topic} has a second publisher"
-            took_s = ship.run_until(lambda words=words: ship.says(LIMITER, words))
-            ship.node.destroy_publisher(rival)
-            assert measured("second publisher, alarm, s", took_s) < 1
-            ship.run_until(lambda: all_active(ship), 2)
 
     def test_row_11_the_limiter_restarts_from_the_measured_angles(self, ship):
         sail_until_fins_are_out(ship)
@@ -301,7 +237,7 @@ class TestWithOurAutopilot:
         ship.move()
 
     def test_a_restart_keeps_the_set_point_and_a_disable(self, ship):
-        wanted_deg = round(heading_deg(ship)) + 3.0
+        wanted_deg = round(ship.heading_deg) + 3.0
         ship.run_until(lambda: ship.offer_setpoint(wanted_deg))
         ship.enable(False)
         kill(ship, AUTOPILOT, STABILIZER)

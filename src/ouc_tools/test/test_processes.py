@@ -41,7 +41,6 @@ def test_an_outside_ship_is_steered_and_then_stabilized(flags, tmp_path):
     params = tmp_path / "patient.yaml"
     params.write_text("/**: {ros__parameters: {imu_timeout_s: 60}}")
     with ship_beside_ouc(*flags, "--params", params) as ship:
-        ship.wait(lambda: ship.setpoints.get_subscription_count() == 2)
         ship.wait(lambda: ship.offer_setpoint(260.0))
         ship.sail(30)
         assert not any(command.position[1] for command in ship.commands), "standby moves no fin"

@@ -9,8 +9,10 @@ from vessel_model import Vessel
 
 _DEG = math.radians(1)
 _KEPT_SPANS, _POINTS_PER_SPAN = 9, 10  # a span is one steering time
-_RUNAWAY_RAD = 11 * _DEG  # leaves time to say so before 20 degrees
-_USUAL_SHARE, _USUAL_SPANS = 3.0, 40  # times the usual error, over this many spans, is no runaway
+_RUNAWAY_RAD = 15 * _DEG  # leaves time to say so before 20 degrees
+# A swing is no runaway within this factor of one that came back, which is forgotten in these spans.
+# Tuned with `_runs_away` on five hulls in the seas of `ouc bench seaway`.
+_USUAL_FACTOR, _USUAL_SPANS = 2.5, 60
 _OFF_COURSE_RAD, _OFF_COURSE_SPANS = 15 * _DEG, 2.0
 _CLOSING_RAD = 0.5 * _DEG  # in a span; a turn on six lengths is ten times faster
 _CHECKED_SHARE = 0.8  # of the turn in the span before, under which the rudder is checking it
@@ -35,7 +37,7 @@ class Answer:
         self._rate, self._rudder = Lag(lag_s), Lag(lag_s)
         self.trim_rad = 0.0  # the rudder that holds a straight course, whoever steers
         self.expected_radps = 0.0
-        self._usual_power = 0.0
+        self._usual_rad = 0.0  # the largest recent swing that came back
         self._slow_share: float | None = None  # the stated speed that the ship contradicted
         self._now = _Point()
         self._points: deque[_Point] = deque(maxlen=_KEPT_SPANS * _POINTS_PER_SPAN)
@@ -51,7 +53,7 @@ class Answer:
 
     def restart(self) -> None:
         """What the ship did until now was not ours to answer for."""
-        self.reversed, self._off_s = False, 0.0
+        self.reversed, self._off_s, self._peak_rad = False, 0.0, 0.0
         self._points.clear()
         self._points.append(self._now)
 
@@ -78,36 +80,51 @@ class Answer:
 
     def judge(self, step_s: float, error_rad: float, stated_share: float) -> None:
         """While we steer. `error_rad` is the heading less the reference."""
-        before, middle, now = self._ago(2), self._ago(1), self._now
+        self._note_swing(step_s, error_rad)
         side = math.copysign(1, error_rad)
-        early, late = side * (middle.ship - before.ship), side * (now.ship - middle.ship)
+        early, late = self._turns(2, 1, side), self._turns(1, 0, side)
         # In a hard turn she is far behind and then far ahead, but is turning back or about to.
-        is_off = late > -_CLOSING_RAD and late > _CHECKED_SHARE * early - _CLOSING_RAD
+        is_off = late.ship > max(_CHECKED_SHARE * early.ship, 0.0) - _CLOSING_RAD
         self._off_s = max(self._off_s + (step_s if is_off else -step_s), 0.0)
         self._off_s = min(self._off_s, 2 * _OFF_COURSE_SPANS * self._span_s)
         self._off_s *= abs(error_rad) > _OFF_COURSE_RAD
-        least_rad = max(_RUNAWAY_RAD, _USUAL_SHARE * math.sqrt(self._usual_power))
-        if abs(error_rad) > least_rad:
-            self.reversed |= self._runs_away(side, least_rad)
-        usual_rad = min(abs(error_rad), least_rad)
-        self._usual_power += (
-            (usual_rad**2 - self._usual_power) * step_s / (_USUAL_SPANS * self._span_s)
-        )
+        least_rad = max(_RUNAWAY_RAD, _USUAL_FACTOR * self._usual_rad)
+        if abs(error_rad) > least_rad and self._runs_away(side, early, late):
+            swung_rad = max(side * (self._now.ship - each.ship) for each in self._points)
+            self.reversed |= swung_rad > least_rad
+        self._check_speed(stated_share)
+
+    def _note_swing(self, step_s: float, error_rad: float) -> None:
+        self._usual_rad *= 1 - step_s / (_USUAL_SPANS * self._span_s)
+        has_come_back = error_rad * self._peak_rad < self._peak_rad**2 / 2
+        if has_come_back:
+            self._usual_rad = max(self._usual_rad, abs(self._peak_rad))
+        if has_come_back or abs(error_rad) > abs(self._peak_rad):
+            self._peak_rad = error_rad
+
+    def _runs_away(self, side: float, early: _Point, late: _Point) -> bool:
+        """A sea that throws her off is slowed by the rudder. Here the swing gathers pace."""
+        latest = self._turns(1 / 3, 0, side)
+        is_unchecked = latest.ship * late.time_s > 0.9 * late.ship * latest.time_s
+        is_opposed = early.at_service_speed < 0 and -late.at_service_speed > 0.3 * late.ship
+        return late.ship > max(early.ship, 0.0) and is_unchecked and is_opposed
+
+    def _check_speed(self, stated_share: float) -> None:
+        """She turns as the rudder would turn her at speed, and far more than at the stated one."""
         if self._slow_share is not None and abs(stated_share - self._slow_share) > 0.3:
             self._slow_share = None
-        _, ship, at_service, at_stated = (b - a for a, b in zip(before, now, strict=True))
-        is_rudders = abs(ship) > _TELLING_RAD and 0.25 * ship**2 < ship * at_service < 4 * ship**2
-        if is_rudders and stated_share < 0.5 and abs(at_stated) < abs(ship) / 5:
+        _, ship, at_service, at_stated = self._turns(2, 0, 1)
+        is_telling = abs(ship) > max(_TELLING_RAD, self._usual_rad)
+        is_rudders = 0.35 * ship**2 < ship * at_service < 4 * ship**2
+        if is_telling and is_rudders and abs(at_stated) < min(abs(ship), abs(at_service)) / 5:
             self._slow_share = stated_share
 
-    def _runs_away(self, side: float, least_rad: float) -> bool:
-        """A sea that throws the ship off is slowed by the rudder. Here the swing gathers pace."""
-        before, middle, now = self._ago(2), self._ago(1), self._now
-        swung_rad = max(side * (now.ship - each.ship) for each in self._points)
-        early, late = side * (middle.ship - before.ship), side * (now.ship - middle.ship)
-        opposed_rad = side * (middle.at_service_speed - now.at_service_speed)
-        return swung_rad > least_rad and late > max(early, 0.0) and opposed_rad > 0.3 * late
+    def _turns(self, from_spans: float, to_spans: float, side: float) -> _Point:
+        """Between those two times ago, counted towards `side`."""
+        before, after = self._ago(from_spans), self._ago(to_spans) if to_spans else self._now
+        time_s, *turns = (b - a for a, b in zip(before, after, strict=True))
+        return _Point(time_s, *(side * each for each in turns))
 
-    def _ago(self, spans: int) -> _Point:
+    def _ago(self, spans: float) -> _Point:
         at_s = self._now.time_s - spans * self._span_s
         return next((p for p in reversed(self._points) if p.time_s <= at_s), self._points[0])

@@ -21,7 +21,7 @@ from ouc_roll_stabilizer.autopilot.watch import Velocity
 from ouc_roll_stabilizer.blocks.alarms import Alarm, Status, status_of
 from ouc_roll_stabilizer.blocks.pairing import Topic
 from ouc_roll_stabilizer.blocks.sample_clock import NOMINAL_PERIOD_S
-from ouc_roll_stabilizer.blocks.steering import Steering
+from ouc_roll_stabilizer.blocks.steering import SHARED, Steering
 from ouc_roll_stabilizer.nodes.loop_node import LoopNode
 from ouc_roll_stabilizer.nodes.memory import read_alarm
 from ouc_roll_stabilizer.nodes.orders import SETPOINT_KEY, Orders
@@ -43,7 +43,7 @@ class AutopilotNode(LoopNode[AutopilotSettings]):
         if self.memory.restarted:
             self._helm.resume(self._recall())
         self._kept: Kept | None = None
-        self._stamp_ns, self._sent_s = 0, -math.inf
+        self._stamp_ns, self._sent_s, self._said = 0, -math.inf, SHARED
         self._commands = self.create_publisher(JointState, "autopilot/command", RELIABLE)
         self._orders = Orders(self, self._on_order)
         self._keep()
@@ -129,6 +129,9 @@ class AutopilotNode(LoopNode[AutopilotSettings]):
         if steering := helm.step(stamp_ns, motion, turning_radps, now_s):
             self._publish(stamp_ns, steering, now_s)
         self._keep()
+        if steering and steering.helm != self._said:  # at once: a ship in lock-step moves on fast
+            self._said = steering.helm
+            self.announce(now_s)
 
     def _publish(self, stamp_ns: int, steering: Steering, now_s: float) -> None:
         self._stamp_ns, self._sent_s = stamp_ns, now_s

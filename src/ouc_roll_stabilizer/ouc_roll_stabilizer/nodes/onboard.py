@@ -85,9 +85,7 @@ class OnboardNode(SettingsNode[S]):
             self._next_pulse_s = now_s + _PULSE_EVERY_S
             self._pulses.publish(Bool(data=not self._is_stopping))
         if now_s >= self._next_status_s:
-            level = self._announced.level
-            if self.announce(now_s).level > level:
-                self.report_now()
+            self.announce(now_s)
         super().heartbeat(now_s)
 
     def announce(self, now_s: float) -> Status:
@@ -95,6 +93,8 @@ class OnboardNode(SettingsNode[S]):
         status = self.status(now_s).before(*self.trouble(now_s))
         self._next_status_s = now_s + _STATUS_EVERY_S
         if status != self._announced:
+            if status.level > self._announced.level:
+                self.report_now()
             self._announced = status
             message = msg.NodeStatus(node=self.get_fully_qualified_name(), mode=status.mode)
             message.header.stamp = self.get_clock().now().to_msg()

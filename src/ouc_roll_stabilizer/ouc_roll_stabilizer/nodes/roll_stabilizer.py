@@ -32,7 +32,7 @@ class StabilizerNode(DesigningNode):
     def __init__(self) -> None:
         super().__init__()
         self._supervisor = self.stabilizer.supervisor
-        self._switch_lost = self.memory.restarted and not self.memory.recall("switch", self._resume)
+        self._switch_lost = not self.memory.recall("switch", self._resume) and self.memory.restarted
         if self._switch_lost:
             self.stabilizer.enable(False)
         self._keep_switch()

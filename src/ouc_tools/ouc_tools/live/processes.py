@@ -14,7 +14,7 @@ from ouc_common import lifeline
 from ouc_common.errors import RunError
 from ouc_roll_stabilizer.blocks.claims import claim_ship
 from ouc_roll_stabilizer.bringup.environment import NODE_ENVIRONMENT
-from ouc_roll_stabilizer.bringup.graph import STOP_WITHIN_S, Graph
+from ouc_roll_stabilizer.bringup.graph import RECORDERS, SIMULATOR, STOP_WITHIN_S, Graph
 from ouc_roll_stabilizer.bringup.run_folder import run_folder
 
 LONGEST_LOG_BYTES = 100_000
@@ -95,11 +95,18 @@ class RunningGraph:
         self.nodes[name].start(self._commands()[name])
 
     def stop(self) -> None:
+        if self._graph.simulated:  # its bag ends with the voyage, and not with the centring
+            self._stop(
+                [node for name, node in self.nodes.items() if name in (SIMULATOR, *RECORDERS)]
+            )
+        self._stop(list(self.nodes.values()))
+
+    def _stop(self, nodes: list[NodeProcess]) -> None:
         by_s = time.monotonic() + STOP_WITHIN_S
-        for node in self.nodes.values():
+        for node in nodes:
             node.process.terminate()
             node.process.send_signal(signal.SIGCONT)  # or one that is stopped would not hear it
-        for node in self.nodes.values():
+        for node in nodes:
             try:
                 node.process.wait(max(by_s - time.monotonic(), 0))
             except subprocess.TimeoutExpired:

@@ -1,0 +1,343 @@
+"""The fault table of docs/steering.md on the real processes, over DDS.
+
+Run with `-s` to see the measured times.
+"""
+
+import math
+import os
+import shutil
+import signal
+import subprocess
+import time
+from contextlib import suppress
+from pathlib import Path
+
+import numpy as np
+import psutil
+import pytest
+import rclpy
+from ouc_msgs.srv import SetHeading
+from rclpy.qos import QoSProfile, qos_profile_sensor_data
+from std_msgs.msg import Float64, Float64MultiArray
+
+from ouc_tools.live.processes import LONGEST_LOG_BYTES
+from outside_ship import OUC, node_processes, ship_beside_ouc, stamp_of
+from process_checks import (
+    AUTOPILOT,
+    ESTIMATOR,
+    FIN,
+    LIMITER,
+    REPORTED_S,
+    RUDDER,
+    STABILIZER,
+    STEP_S,
+    all_active,
+    angles_deg,
+    assert_within_limits,
+    hung,
+    kill,
+    last_deg,
+    measured,
+    sail_until_fins_are_out,
+)
+
+OK, WARN, ERROR = range(3)
+ADAPTED = """
+/**/stack_adapter:
+  ros__parameters: {command_topic: servos, joints: [helm, wing], joint_signals: [rudder, fin]}
+"""
+
+
+def setpoint_deg(ship):
+    return float(ship.value(AUTOPILOT, "heading_setpoint_deg"))
+
+
+def off_deg(ship, heading_deg):
+    return abs((ship.heading_deg - heading_deg + 180) % 360 - 180)
+
+
+def order(ship, heading_deg):
+    request = SetHeading.Request(heading_deg=heading_deg)
+    return ship.call(SetHeading, "autopilot/set_heading", request, ship.step)
+
+
+def widest_gap_deg(ship, duration_s):
+    """Between the rudder's command and its measured angle, while it sails."""
+    gaps = []
+    for _ in range(round(duration_s / STEP_S)):
+        measured_deg = math.degrees(ship.rudder + ship.rudder_offset)
+        ship.step()
+        gaps.append(abs(last_deg(ship, RUDDER) - measured_deg))
+    return max(gaps)
+
+
+def state_folder(ship):
+    return Path(*ship.parameters(AUTOPILOT, "state_folder"))
+
+
+@pytest.fixture(scope="class")
+def graph(tmp_path_factory):
+    with ship_beside_ouc("--engage", "--black-box", tmp_path_factory.mktemp("box")) as ship:
+        yield ship
+
+
+@pytest.mark.xdist_group("steering")
+class TestUnderWay:
+    @pytest.fixture
+    def ship(self, graph):
+        graph.wheel, graph.rudder_offset, graph.joint_groups = None, 0.0, [("fin", "rudder")]
+        graph.enable(True)
+        graph.engage(True)
+        graph.run_until(lambda: all_active(graph))
+        del graph.commands[:-1], graph.arrivals_s[:-1]
+        return graph
+
+    def test_row_1_the_operator_takes_the_helm_and_gives_it_back(self, ship):
+        ship.rudder_offset = math.radians(1.5)
+        assert ship.engage(False).success
+        ship.sail(1)
+        before_deg = last_deg(ship, RUDDER)
+        ship.sail(3)
+        assert last_deg(ship, RUDDER) == pytest.approx(before_deg, abs=0.01), "it does not creep"
+        assert not order(ship, 10.0).accepted
+        ship.wheel, since = math.radians(15), len(ship.commands)
+        assert measured("row 1, from the wheel, deg", widest_gap_deg(ship, 12)) < 5
+        assert np.ptp(angles_deg(ship, since)[:, FIN]) > 3, "the fins go on"
+        assert ship.says(AUTOPILOT, "standby")
+        assert [ship.level(node) for node in (AUTOPILOT, STABILIZER, LIMITER)] == [OK] * 3
+        ship.wheel = 0.0
+        ship.sail(12)
+        ship.engage(True)
+        ship.wheel, held_deg, since, offs_deg = None, ship.heading_deg, len(ship.commands), []
+        for _ in range(15):
+            ship.sail(1)
+            offs_deg.append(off_deg(ship, held_deg))
+        assert measured("row 1, swing on engaging, deg", max(offs_deg)) < 5
+        assert np.abs(angles_deg(ship, since)[:50, RUDDER]).max() < 5
+        assert setpoint_deg(ship) == pytest.approx(held_deg, abs=1)
+        assert_within_limits(ship)
+
+    @pytest.mark.parametrize("groups", [[("fin", "rudder")], [("rudder",), ("fin",)]])
+    def test_rows_2_and_13_a_helmsman_takes_the_wheel_unannounced(self, ship, groups):
+        ship.sail(2)
+        course_deg, ship.wheel, ship.joint_groups = ship.heading_deg, math.radians(10), groups
+        took_s = ship.sail_until(lambda: ship.says(AUTOPILOT, "the rudder does not follow"), 15)
+        measured("row 2, alarm, s", took_s)
+        assert ship.level(AUTOPILOT) == ERROR
+        assert not ship.says(AUTOPILOT, "standby")
+        ship.sail(3)  # the command comes back at its rate limit
+        assert measured("row 2, from the wheel, deg", widest_gap_deg(ship, 3)) < 5
+        ship.wheel = None
+        ship.sail_until(lambda: ship.level(AUTOPILOT) == OK, 15)
+        ship.sail_until(lambda: off_deg(ship, course_deg) < 5, 60)
+        assert_within_limits(ship)
+
+    def test_rows_2_and_13_a_missing_joint_is_named_and_it_steers_on(self, ship):
+        ship.joint_groups, wanted_deg = [("fin",)], (ship.heading_deg + 15) % 360
+        took_s = ship.run_until(lambda: ship.says(STABILIZER, "actuators/state has no rudder"))
+        assert measured("row 13, named, s", took_s) < 3 + REPORTED_S
+        assert order(ship, wanted_deg).accepted
+        ship.sail_until(lambda: off_deg(ship, wanted_deg) < 3, 40)
+        assert ship.level(AUTOPILOT) == WARN
+
+    def test_row_7_an_order_that_is_published_once_is_obeyed(self, ship):
+        listeners = ship.node.get_subscriptions_info_by_topic("/heading_setpoint_deg")
+        assert [each.node_name for each in listeners] == [AUTOPILOT]
+        for count, qos in enumerate([*[QoSProfile(depth=1)] * 4, qos_profile_sensor_data]):
+            wanted_deg, context = round(ship.heading_deg + count) % 360 + 0.5, rclpy.Context()
+            context.init()  # a participant of its own, as `ros2 topic pub --once` is
+            sender = rclpy.create_node("once", context=context)
+            publisher = sender.create_publisher(Float64, "heading_setpoint_deg", qos)
+            ship.wait(publisher.get_subscription_count)
+            if count == 4:  # best effort has no second try, so it waits for a whole match
+                ship.run(0.5)
+            publisher.publish(Float64(data=wanted_deg))
+            ship.run_until(lambda deg=wanted_deg: setpoint_deg(ship) == deg, 5)
+            context.shutdown()
+
+    @pytest.mark.parametrize("no_heading", [math.nan, 511.0])
+    def test_row_7_an_order_that_is_no_heading_is_ignored(self, ship, no_heading):
+        wanted_deg = float(round(ship.heading_deg) % 360)
+        answer = order(ship, wanted_deg)
+        assert (answer.accepted, answer.reason) == (True, "")
+        answer = order(ship, no_heading)
+        assert (answer.accepted, f"{no_heading:g}" in answer.reason) == (False, True)
+        ship.setpoints.publish(Float64(data=no_heading))
+        ship.run_until(lambda: ship.says(AUTOPILOT, f"ignored a heading order: {no_heading:g}"), 2)
+        assert (ship.level(AUTOPILOT), setpoint_deg(ship)) == (WARN, wanted_deg)
+        ship.setpoints.publish(Float64(data=wanted_deg))
+
+    def test_row_10_a_ship_that_pauses_is_no_hang(self, ship):
+        started, until_s = node_processes(ship.runner.pid), time.monotonic() + 3.5
+        ship.wait(lambda: time.monotonic() > until_s or ship.says(ESTIMATOR, "hangs"))
+        assert node_processes(ship.runner.pid) == started
+        assert ship.level(ESTIMATOR) == OK
+
+    @pytest.mark.parametrize(
+        "stamp_ns",
+        [
+            lambda ns: ns // 10**9 * 10**9,
+            pytest.param(lambda ns: ns // 1000, marks=pytest.mark.slow),
+            lambda ns: ns // 2,
+        ],
+        ids=["whole seconds", "microseconds", "half pace"],
+    )
+    def test_row_11_it_steers_by_arrival_times(self, ship, stamp_ns):
+        def restamped(imu):
+            imu.header.stamp.sec, imu.header.stamp.nanosec = divmod(stamp_ns(ship.stamp_ns), 10**9)
+            return imu
+
+        ship.enable(False)  # a ship that rolls shows the true pace at once
+        ship.sail(6)
+        from_deg = ship.heading_deg
+        order(ship, (from_deg + 30) % 360)
+        took_s = ship.run_until(lambda: ship.says(AUTOPILOT, "arrival times"), imu=restamped)
+        assert measured("row 11, alarm, s", took_s) < 3
+        ship.run_until(lambda: last_deg(ship, RUDDER) < -3 and ship.yaw_rate < -0.005, 5, restamped)
+        assert ship.says(LIMITER, "arrival times")
+
+    def test_row_12_a_stalled_limiter_does_not_answer_its_backlog(self, ship):
+        with hung(ship, LIMITER):
+            ship.run(0.2)  # what was on its way arrives
+            since = len(ship.commands)
+            ship.run(0.7)
+        resumed_ns = ship.stamp_ns
+        ship.run_until(lambda: len(ship.commands) > since + 10)
+        oldest_s = (resumed_ns - min(map(stamp_of, ship.commands[since:]))) * 1e-9
+        assert measured("row 12, oldest command, s", oldest_s) < 0.5
+
+    def test_row_15_a_second_start_is_refused(self, ship):
+        done = subprocess.run(
+            [OUC, "run", "--external"], capture_output=True, text=True, timeout=60
+        )
+        assert done.returncode == 2
+        assert f"running already in DDS domain {os.environ['ROS_DOMAIN_ID']}" in done.stderr
+
+    @pytest.mark.parametrize(
+        "node",
+        [
+            LIMITER,
+            ESTIMATOR,
+            *(pytest.param(n, marks=pytest.mark.slow) for n in (AUTOPILOT, STABILIZER)),
+        ],
+    )
+    def test_row_10_a_node_that_hangs_is_reported_and_restarted(self, ship, node):
+        watcher = LIMITER if node == ESTIMATOR else ESTIMATOR
+        process, from_s = node_processes(ship.runner.pid)[node], time.monotonic()
+        process.suspend()
+        took_s = ship.run_until(lambda: ship.says(watcher, f"{node} hangs"))
+        assert measured(f"row 10, {node}, alarm, s", took_s) < 1
+        assert ship.level(watcher) == ERROR
+        since = len(ship.commands)
+        ship.run_until(lambda: len(ship.commands) > since)
+        assert measured("commands again, s", time.monotonic() - from_s) < 6
+        ship.run_until(lambda: not ship.says(watcher, "hangs"))
+        measured("running again, s", time.monotonic() - from_s)
+        assert not process.is_running()
+
+    def test_row_14_standby_outlives_a_restart(self, ship):
+        ship.engage(False)
+        ship.wheel = math.radians(8)
+        ship.sail(3)
+        kill(ship, AUTOPILOT)
+        since = len(ship.commands)
+        ship.run_until(lambda: ship.says(AUTOPILOT, "standby: not steering"))
+        ship.run(0.5)
+        assert np.abs(angles_deg(ship, since)[:, RUDDER] - 8).max() < 5
+
+    def test_row_14_without_its_state_a_node_comes_back_in_standby(self, ship):
+        shutil.rmtree(state_folder(ship).parent)
+        took_s = ship.run_until(lambda: ship.says(AUTOPILOT, "degraded: cannot keep state"))
+        assert measured("row 14, warning, s", took_s) < REPORTED_S
+        ship.sail(1)
+        kill(ship, AUTOPILOT, STABILIZER)
+        lost = "restarted without its state"
+        ship.run_until(lambda: ship.says(AUTOPILOT, lost) and ship.says(STABILIZER, lost))
+        assert ship.says(AUTOPILOT, "standby")
+        assert ship.level(AUTOPILOT) == ERROR
+        ship.run_until(lambda: not any(ship.commands[-1].position), 10)
+
+
+@pytest.mark.parametrize(
+    ("number", "by_hand"),
+    [(signal.SIGINT, False), pytest.param(signal.SIGTERM, True, marks=pytest.mark.slow)],
+)
+def test_rows_8_and_12_through_the_adapter(tmp_path, number, by_hand):
+    (params := tmp_path / "adapted.yaml").write_text(ADAPTED)
+    with ship_beside_ouc("--engage", "--params", params) as ship:
+        servos = []
+        ship.node.create_subscription(
+            Float64MultiArray, "servos", lambda m: servos.append(tuple(m.data)), 100
+        )
+        ship.run_until(lambda: servos and all_active(ship))
+        sail_until_fins_are_out(ship)
+        with hung(ship, "stack_adapter"):
+            ship.run(0.2)
+            since, first = len(servos), len(ship.commands)
+            ship.run(1.3)
+        old = {tuple(each.position) for each in ship.commands[first : -round(0.5 / STEP_S)]}
+        ship.run_until(lambda: len(servos) > since + 10)
+        assert len(old) > 30
+        assert not old & set(servos[since:])
+
+        if by_hand:
+            ship.engage(False)
+            ship.wheel = math.radians(-10)
+            ship.sail(3)
+        else:
+            order(ship, (ship.heading_deg + 60) % 360)
+        ship.sail_until(lambda: last_deg(ship, RUDDER) < -5 and abs(last_deg(ship, FIN)) > 2, 30)
+        (rudder_deg, _), from_s = angles_deg(ship, -1)[0], time.monotonic()
+        del ship.commands[:-1]
+        nodes, runner, ship.runner = node_processes(ship.runner.pid), ship.runner, Unending()
+
+        def stopped():
+            runner.send_signal(number)
+            for process in nodes.values():
+                with suppress(psutil.NoSuchProcess):
+                    process.send_signal(number)
+            return runner.poll() is not None
+
+        ship.run_until(stopped)
+    assert measured("row 8, ended, s", time.monotonic() - from_s) < abs(rudder_deg) / 5 + 5
+    assert np.degrees(servos[-1]) == pytest.approx([rudder_deg * by_hand, 0], abs=1e-6)
+    assert_within_limits(ship)
+
+
+class Unending:
+    """In the runner's place, so that the ship sails on through its end."""
+
+    def poll(self):
+        return None
+
+
+def test_rows_9_and_15_it_sails_on_unseen_and_ends_with_its_command():
+    command = ("nohup", OUC, "run", "--external", "--no-steer", "--engage")
+    pipes = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
+    with ship_beside_ouc(command=command, ends_with=-signal.SIGKILL, **pipes) as ship:
+        ship.runner.stdout.close()
+        ship.runner.send_signal(signal.SIGHUP)
+        ship.sail(2)
+        assert ship.says(AUTOPILOT, "standby: not steering")
+        kill(ship, ESTIMATOR)  # which the command wants to tell of
+        ship.run_until(lambda: ESTIMATOR in ship.health)
+        log = state_folder(ship).parent / f"{ESTIMATOR}.log"
+        with log.open("a") as stream:
+            stream.write("[WARN] a flood\n" * LONGEST_LOG_BYTES)
+        ship.run_until(lambda: log.stat().st_size <= LONGEST_LOG_BYTES, 2)
+        ship.sail(2)
+        assert log.with_suffix(".log.1").stat().st_size <= LONGEST_LOG_BYTES
+        nodes = list(node_processes(ship.runner.pid).values())
+        assert len(nodes) == 4
+        ship.runner.kill()
+        ship.runner = Unending()
+        ship.wait(lambda: not any(map(is_alive, nodes)), 5)
+        shutil.rmtree(log.parent)
+        again = [OUC, "run", "--external", "--one-process", "--duration", "1"]
+        assert subprocess.run(again, capture_output=True).returncode == 0, "the lock is free"
+
+
+def is_alive(process):
+    with suppress(psutil.NoSuchProcess):
+        return process.status() != psutil.STATUS_ZOMBIE
+    return False

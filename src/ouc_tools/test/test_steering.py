@@ -21,8 +21,12 @@ SEAS = {"workboat": (0.5, 1.4), "naval": (1.0, 1.0), "container": (2.0, 0.6)}
 START_DEG = 20
 
 
+def slow(*values):
+    return [pytest.param(value, marks=pytest.mark.slow) for value in values]
+
+
 def ships(*quick):
-    return [pytest.param(n, marks=() if n in quick else pytest.mark.slow) for n in SEAS]
+    return [*quick, *slow(*(name for name in SEAS if name not in quick))]
 
 
 def fault(kind, at_s=60, for_s=1e5, **size):
@@ -89,7 +93,7 @@ class Voyage:
         )
 
 
-@pytest.mark.parametrize("ship", ships(*SEAS))
+@pytest.mark.parametrize("ship", ships("naval"))
 @pytest.mark.parametrize("kind", ["helmsman", "rudder_stuck"])
 def test_row_2_a_rudder_that_does_not_follow_is_kept_near(sail, ship, kind):
     changes = turn(60, 40) if kind == "rudder_stuck" else []
@@ -103,7 +107,7 @@ def test_row_2_a_rudder_that_does_not_follow_is_kept_near(sail, ship, kind):
     assert voyage.status.mode == "active"
 
 
-@pytest.mark.parametrize("offset_deg", [-3, 1.5, 6])
+@pytest.mark.parametrize("offset_deg", [-3, *slow(1.5, 6)])
 def test_row_2_an_offset_neither_creeps_nor_alarms(sail, offset_deg):
     faults = fault("rudder_offset", 0, by_deg=offset_deg), fault("helmsman", 80, 20, rudder_deg=-6)
     voyage = sail(*faults, changes=turn(10, 10), duration_s=260)
@@ -149,7 +153,7 @@ def test_row_3_an_imu_that_starts_again_costs_no_course(sail):
     assert voyage.off_deg(160) < 2
 
 
-@pytest.mark.parametrize("ship", ships("naval", "workboat"))
+@pytest.mark.parametrize("ship", ships("naval"))
 @pytest.mark.parametrize(
     "bad",
     [
@@ -161,7 +165,7 @@ def test_row_3_an_imu_that_starts_again_costs_no_course(sail):
 def test_row_4_it_steers_by_gyro_and_takes_the_compass_back(sail, ship, bad):
     voyage = sail(bad, ship=ship, changes=turn(bad["at_s"] + 5, 15), duration_s=260)
     back_s = bad["at_s"] + bad["for_s"]
-    assert voyage.codes <= {"compass_doubted", "compass_moved"}
+    assert voyage.codes <= {"compass_doubted", "order_moved"}
     assert voyage.alarm("compass_doubted").time_s < bad["at_s"] + (3 if bad["at_s"] else 60)
     assert measured(f"row 4, {ship}, deg", voyage.off_deg(back_s - 10)) < 10
     assert voyage.status.mode == "active"
@@ -177,7 +181,7 @@ def test_row_4_a_compass_that_stays_moved_takes_the_set_point_with_it(rehearse):
     assert rehearsal.helm.course.setpoint_deg == START_DEG
 
 
-@pytest.mark.parametrize("choice", ["midships", "hold"])
+@pytest.mark.parametrize("choice", ["midships", *slow("hold")])
 def test_row_4_a_compass_that_stays_frozen_ends_in_standby(sail, choice):
     keys = {"changes": turn(235, 90), "settings": {"without_autopilot": choice}}
     voyage = sail(fault("compass_frozen"), duration_s=260, **keys)
@@ -188,8 +192,8 @@ def test_row_4_a_compass_that_stays_frozen_ends_in_standby(sail, choice):
     )
 
 
-@pytest.mark.parametrize("ship", ships("naval", "workboat"))
-@pytest.mark.parametrize("at_s", [0, 60])
+@pytest.mark.parametrize("ship", ships("naval"))
+@pytest.mark.parametrize("at_s", [0, *slow(60)])
 @pytest.mark.parametrize(
     ("kind", "words"),
     [
@@ -210,7 +214,7 @@ def test_row_5_a_wrong_sign_is_found_within_20_degrees(sail, ship, at_s, kind, w
 
 
 @pytest.mark.parametrize("ship", ships("naval"))
-@pytest.mark.parametrize("speed_mps", [-6, 0, 1])
+@pytest.mark.parametrize("speed_mps", [-6, *slow(0, 1)])
 def test_row_6_a_wrong_speed_is_contradicted_and_it_steers_on(sail, ship, speed_mps):
     wrong = fault("speed_reads", 30, speed_mps=speed_mps)
     voyage = sail(wrong, ship=ship, changes=turn(32, 40), duration_s=260)
@@ -227,7 +231,7 @@ def test_row_6_truly_astern_the_rudder_goes_midships_and_it_says_so(sail):
     assert voyage.off_deg(230) < 5
 
 
-@pytest.mark.parametrize("factor", [1e-3, 0.5, 2, 1e3])
+@pytest.mark.parametrize("factor", [2, *slow(1e-3, 0.5, 1e3)])
 def test_row_11_stamps_at_the_wrong_pace_cost_no_course(sail, factor):
     voyage = sail(fault("stamps_scale", 0, factor=factor), changes=turn(60, 40))
     assert voyage.alarm("stamps_wrong").time_s < 60
@@ -239,8 +243,8 @@ def test_a_ship_that_the_rudder_cannot_turn_is_off_course(sail):
     assert voyage.alarm("off_course").time_s < 100
 
 
-@pytest.mark.parametrize("ship", ships(*SEAS))
-@pytest.mark.parametrize("rate_degps", [0.0, 4.0, 30.0])
+@pytest.mark.parametrize("ship", ships("naval"))
+@pytest.mark.parametrize("rate_degps", [*slow(0.0, 4.0), 30.0])
 def test_hard_turns_raise_no_alarm(sail, ship, rate_degps):
     turns = [*turn(30, 170), *turn(120, 0), *turn(150, 90)]
     keys = {"changes": turns, "settings": {"turn_rate_degps": rate_degps}}
@@ -248,9 +252,7 @@ def test_hard_turns_raise_no_alarm(sail, ship, rate_degps):
 
 
 @pytest.mark.parametrize("ship", ["workboat", "container"])
-@pytest.mark.parametrize(
-    "seed", [*range(4), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(4, 40))]
-)
+@pytest.mark.parametrize("seed", [*range(3), *slow(*range(3, 40))])
 def test_no_sequence_of_orders_hand_overs_and_compass_faults_ends_off_course_unseen(
     rehearse, ship, seed
 ):
@@ -265,7 +267,7 @@ def test_no_sequence_of_orders_hand_overs_and_compass_faults_ends_off_course_uns
         faults.append(fault(kind, at_s, random.uniform(1, busy_s - at_s + 1), **size))
     rehearsal = rehearse(*faults, ship=ship, seed=seed, duration_s=busy_s + settle_s)
     helm, simulator = rehearsal.helm, rehearsal.simulator
-    acts_s, ordered_deg, was_told = sorted(random.uniform(0, busy_s, 6)), START_DEG, False
+    acts_s, ordered_deg = sorted(random.uniform(0, busy_s, 6)), START_DEG
     while not simulator.finished:
         heading_deg = math.degrees(simulator.reading[0, HEADING])
         if acts_s and simulator.stamp_ns * 1e-9 > acts_s[0]:
@@ -278,10 +280,7 @@ def test_no_sequence_of_orders_hand_overs_and_compass_faults_ends_off_course_uns
                 ordered_deg = heading_deg
                 wheel_rad = math.nan if helm.engaged else math.radians(random.uniform(-8, 8))
                 simulator.ships["by_hand"][0, 0] = wheel_rad
-            was_told = False
         rehearsal.step()
-        was_told |= bool(helm.status.level)
     off_deg = abs(math.degrees(wrap(math.radians(heading_deg - ordered_deg))))
     print(f"\n{ship}, {seed}: {off_deg:.1f} deg off; {helm.status}", end="")
-    # With no alarm at the end, one since the last order must have left its note on the set-point.
-    assert off_deg < 20 or helm.status.level or (was_told and helm.status.raised)
+    assert off_deg < 20 or helm.status.level

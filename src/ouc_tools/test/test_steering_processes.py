@@ -48,6 +48,10 @@ ADAPTED = """
 """
 
 
+def slow(*values):
+    return pytest.param(*values, marks=pytest.mark.slow)
+
+
 def setpoint_deg(ship):
     return float(ship.value(AUTOPILOT, "heading_setpoint_deg"))
 
@@ -117,7 +121,7 @@ class TestUnderWay:
         assert setpoint_deg(ship) == pytest.approx(held_deg, abs=1)
         assert_within_limits(ship)
 
-    @pytest.mark.parametrize("groups", [[("fin", "rudder")], [("rudder",), ("fin",)]])
+    @pytest.mark.parametrize("groups", [slow([("fin", "rudder")]), [("rudder",), ("fin",)]])
     def test_rows_2_and_13_a_helmsman_takes_the_wheel_unannounced(self, ship, groups):
         ship.sail(2)
         course_deg, ship.wheel, ship.joint_groups = ship.heading_deg, math.radians(10), groups
@@ -177,8 +181,8 @@ class TestUnderWay:
         "stamp_ns",
         [
             lambda ns: ns // 10**9 * 10**9,
-            pytest.param(lambda ns: ns // 1000, marks=pytest.mark.slow),
-            lambda ns: ns // 2,
+            slow(lambda ns: ns // 1000),
+            slow(lambda ns: ns // 2),
         ],
         ids=["whole seconds", "microseconds", "half pace"],
     )
@@ -215,11 +219,7 @@ class TestUnderWay:
 
     @pytest.mark.parametrize(
         "node",
-        [
-            LIMITER,
-            ESTIMATOR,
-            *(pytest.param(n, marks=pytest.mark.slow) for n in (AUTOPILOT, STABILIZER)),
-        ],
+        [LIMITER, *map(slow, (ESTIMATOR, AUTOPILOT, STABILIZER))],
     )
     def test_row_10_a_node_that_hangs_is_reported_and_restarted(self, ship, node):
         watcher = LIMITER if node == ESTIMATOR else ESTIMATOR
@@ -260,7 +260,7 @@ class TestUnderWay:
 
 @pytest.mark.parametrize(
     ("number", "by_hand"),
-    [(signal.SIGINT, False), pytest.param(signal.SIGTERM, True, marks=pytest.mark.slow)],
+    [(signal.SIGINT, False), slow(signal.SIGTERM, True)],
 )
 def test_rows_8_and_12_through_the_adapter(tmp_path, number, by_hand):
     (params := tmp_path / "adapted.yaml").write_text(ADAPTED)

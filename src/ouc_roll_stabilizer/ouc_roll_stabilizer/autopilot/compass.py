@@ -153,7 +153,8 @@ class Compass:
 
     def _blame_gyro(self) -> None:
         """A steady drift from the start is the gyro's bias, unless the rudder bears it out."""
-        if self._now.time_s > _START_S or self._span_s < _STEADY_S / 3:
+        is_stuck = self._still[0][0].for_s > _FROZEN_AFTER_S
+        if self._now.time_s > _START_S or self._span_s < _STEADY_S / 3 or is_stuck:
             return
         (early, late), turns = (
             self._drifts_radps(_START_S),

@@ -27,13 +27,14 @@ class Course:
         self._reference.setpoint_rad = self._reference.heading_rad = None
         self._reference.rate_radps[:] = 0.0
         self._setpoint_deg: float | None = None
-        self._is_known = self._is_provisional = self._is_waiting = False
+        self._is_known = self._is_ordered = self._is_provisional = self._is_waiting = False
         self.notes: tuple[Raised, ...] = ()
 
     def order(self, heading_deg: float, *, repeated: bool = False) -> None:
         """A stream that repeats one order must not undo the set-point's move with the compass."""
         if not (repeated and self.notes):
-            self._is_known, self._is_provisional, self.notes = True, False, ()
+            self._is_known = self._is_ordered = True
+            self._is_provisional, self.notes = False, ()
             self._steer_to(heading_deg)
 
     def follow(self, compass: Compass) -> None:
@@ -57,8 +58,9 @@ class Course:
             return
         self._reference.heading_rad = self._reference.heading_rad + shift_rad
         has_moved = compass.proven and abs(shift_rad) > _DRIFTED_RAD
-        if has_moved:
-            self.notes = (Alarm.COMPASS_MOVED(degrees=f"{math.degrees(shift_rad):+.0f}"),)
+        if has_moved:  # only the operator knows which of the two compasses an order was meant by
+            alarm = Alarm.ORDER_MOVED if self._is_ordered else Alarm.COMPASS_MOVED
+            self.notes = (alarm(degrees=f"{math.degrees(shift_rad):+.0f}"),)
         moves = has_moved or self._is_provisional
         self._steer_to((self._setpoint_deg + moves * math.degrees(shift_rad)) % 360)
 

@@ -16,7 +16,7 @@ from ouc_roll_stabilizer.blocks.alarms import STANDBY, Alarm, Raised, Status, st
 from ouc_roll_stabilizer.blocks.heading import checked_order_deg
 from ouc_roll_stabilizer.blocks.imu_guard import FROZEN, ImuGuard
 from ouc_roll_stabilizer.blocks.sample_clock import MAX_STEP_S, SampleClock
-from ouc_roll_stabilizer.blocks.steering import ALONE, FAILED, ORDERED, SHARED, Steering
+from ouc_roll_stabilizer.blocks.steering import FAILED, ORDERED, Steering
 from ouc_roll_stabilizer.settings import AutopilotSettings
 from vessel_model import Vessel
 
@@ -108,7 +108,7 @@ class Helm:
             return self.stand_by()
         clean[0, HEADING] = self.watch.compass.heading_rad
         self._rudder_rad = self._steer(step_s, clean)
-        return Steering(self._rudder_rad, SHARED if self.watch.is_sound else ALONE)
+        return Steering(self._rudder_rad, self.watch.helm)
 
     def stand_by(self) -> Steering:
         """The command moves only when the wheel drags it: a copy would run away on an offset."""

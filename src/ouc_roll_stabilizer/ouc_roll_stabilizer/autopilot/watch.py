@@ -7,6 +7,7 @@ from ouc_roll_stabilizer.autopilot.answer import Answer
 from ouc_roll_stabilizer.autopilot.compass import Compass
 from ouc_roll_stabilizer.autopilot.gear import HELD, MIRRORED, Gear
 from ouc_roll_stabilizer.blocks.alarms import Alarm, Raised
+from ouc_roll_stabilizer.blocks.steering import ALONE, BY_GYRO, SHARED
 from vessel_model import Vessel
 
 # Of the service speed.
@@ -46,10 +47,12 @@ class Watch:
         return self._service_mps * (1.0 if is_doubtful else self._stated_share)
 
     @property
-    def is_sound(self) -> bool:
-        """Whether the stabilizer, which reads the same sensors, may have a share of the rudder."""
+    def helm(self) -> str:
+        """The stabilizer reads the same sensors, so it shares the rudder only while all is well."""
+        if not self.compass.trusted:
+            return BY_GYRO
         is_speed_wrong = self._sideways or self.answer.speed_contradicted
-        return self.compass.trusted and self.gear.verdict != HELD and not is_speed_wrong
+        return ALONE if is_speed_wrong or self.gear.verdict == HELD else SHARED
 
     def forgive(self, command_rad: float) -> None:
         if self.compass.gyro.fault or not self.compass.trusted:

@@ -13,7 +13,7 @@ from ouc_roll_stabilizer.blocks.heading import HeadingReference
 from ouc_roll_stabilizer.blocks.imu_guard import ImuGuard
 from ouc_roll_stabilizer.blocks.sample_clock import SampleClock
 from ouc_roll_stabilizer.blocks.signals import COLUMN, CUTS, MOTION, PICK, REPORT, Signals
-from ouc_roll_stabilizer.blocks.steering import SHARED
+from ouc_roll_stabilizer.blocks.steering import BY_COMPASS
 from ouc_roll_stabilizer.controllers.law import Request
 from ouc_roll_stabilizer.settings import StabilizerSettings
 from ouc_roll_stabilizer.stabilizer.inputs import Inputs
@@ -112,9 +112,10 @@ class Stabilizer:
         motion = inputs.motion[0].tolist() if inputs.arrived_s else ()
         step_s = self._clock.advance(inputs.stamp_ns, inputs.arrived_s, motion)
         self.review_now |= inputs.silent != seen.inputs.silent
-        if inputs.helm != seen.inputs.helm:  # the heading error has meant nothing, or now does
-            self.reference.turn_from(inputs.motion[:, HEADING])
-            self.reference.turning, self.review_now = inputs.helm == SHARED, True
+        self.review_now |= inputs.helm != seen.inputs.helm
+        if (by_compass := inputs.helm in BY_COMPASS) != (seen.inputs.helm in BY_COMPASS):
+            self.reference.turn_from(inputs.motion[:, HEADING])  # the error so far means nothing
+            self.reference.turning = by_compass
         seen.inputs = inputs
         self._sense(step_s, inputs)
         for monitor in supervisor.monitors:

@@ -21,7 +21,7 @@ def run_session(graph: Graph, view: LiveView, stop_after_s: float | None = None)
     """It ends with the simulator, when the wall clock's time is up, or on a signal."""
     most_designs = None if graph.simulated else _MOST_DESIGNS_KEPT
     with (
-        _noting_signals() as signals,
+        _noting_signals(is_last_job=not graph.simulated) as signals,
         Monitor(graph.options.place.namespace, most_designs) as monitor,
         RunningGraph(graph) as running,
         view,
@@ -82,8 +82,8 @@ def _has_ended(graph: RunningGraph, view: LiveView) -> bool:
 
 
 @contextmanager
-def _noting_signals() -> Iterator[list[int]]:
-    """A second Ctrl-C must not cut the clean-up short, so none raises."""
+def _noting_signals(*, is_last_job: bool) -> Iterator[list[int]]:
+    """A second Ctrl-C must not cut the clean-up or the summary short, so none raises."""
     received: list[int] = []
     under_nohup = signal.getsignal(signal.SIGHUP) == signal.SIG_IGN
     numbers = [signal.SIGINT, signal.SIGTERM] + [signal.SIGHUP] * (not under_nohup)
@@ -92,4 +92,4 @@ def _noting_signals() -> Iterator[list[int]]:
         yield received
     finally:
         for number, handler in before.items():
-            signal.signal(number, handler)
+            signal.signal(number, signal.SIG_IGN if received and is_last_job else handler)

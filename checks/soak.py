@@ -34,6 +34,7 @@ ACTUATOR_FAULTS = ("rudder_slow", "rudder_stuck", "fin_slow", "fins_reversed", "
 KILLS_UNTIL, WARM_AT, ACTUATOR_FAULTS_FROM = 0.15, 0.3, 0.9
 FAULT_EVERY_S, HANG_EVERY_S = 60, 150
 MOST_GROWTH_PERCENT = 5
+GYRO_BIAS_DEGPS = 0.05
 
 
 def voyage(random: np.random.Generator, duration_s: float, leg_s: float) -> dict:
@@ -55,7 +56,7 @@ def voyage(random: np.random.Generator, duration_s: float, leg_s: float) -> dict
         ]
     seed = int(random.integers(2**31 - 1))
     start = {"format_version": 1, "duration_s": duration_s, "seed": seed, "sea": sea()}
-    return start | {"changes": changes}
+    return start | {"changes": changes, "sensors": {"rate_bias_degps": GYRO_BIAS_DEGPS}}
 
 
 def random_faults(random: np.random.Generator, duration_s: float) -> list[dict]:

@@ -165,7 +165,7 @@ def test_row_3_an_imu_that_starts_again_costs_no_course(sail):
 def test_row_4_it_steers_by_gyro_and_takes_the_compass_back(sail, ship, bad):
     voyage = sail(bad, ship=ship, changes=turn(bad["at_s"] + 5, 15), duration_s=260)
     back_s = bad["at_s"] + bad["for_s"]
-    assert voyage.codes <= {"compass_doubted", "order_moved"}
+    assert voyage.codes <= {"compass_doubted"}
     assert voyage.alarm("compass_doubted").time_s < bad["at_s"] + (3 if bad["at_s"] else 60)
     assert measured(f"row 4, {ship}, deg", voyage.off_deg(back_s - 10)) < 10
     assert voyage.status.mode == "active"

@@ -4,12 +4,14 @@ import math
 
 import numpy as np
 
+from ouc_common.signals import wrap
 from ouc_roll_stabilizer.autopilot.compass import Compass
 from ouc_roll_stabilizer.blocks.alarms import Alarm, Raised
 from ouc_roll_stabilizer.blocks.heading import HeadingReference
 
 _AGREED_S = 1.0  # before a first heading is called the set-point: longer than any spike
 _DRIFTED_RAD = math.radians(3)  # a compass that comes back this near only shows the gyro's drift
+_MATTERS_RAD = math.radians(10)  # as far as steering by gyro may stray
 
 
 class Course:
@@ -22,19 +24,28 @@ class Course:
         """None while it is only the heading of a compass that has not agreed with the gyro."""
         return self._setpoint_deg if self._is_known else None
 
+    @property
+    def notes(self) -> tuple[Raised, ...]:
+        """Only the operator knows which of two readings an order was meant by."""
+        if abs(self._moved_rad) <= _DRIFTED_RAD:
+            return ()
+        matters = self._is_ordered and abs(self._moved_rad) > _MATTERS_RAD
+        alarm = Alarm.ORDER_MOVED if matters else Alarm.COMPASS_MOVED
+        return (alarm(degrees=f"{math.degrees(self._moved_rad):+.0f}"),)
+
     def forget(self) -> None:
         """The next heading is held."""
         self._reference.setpoint_rad = self._reference.heading_rad = None
         self._reference.rate_radps[:] = 0.0
         self._setpoint_deg: float | None = None
         self._is_known = self._is_ordered = self._is_provisional = self._is_waiting = False
-        self.notes: tuple[Raised, ...] = ()
+        self._moved_rad = 0.0  # with the compass, since the last order
 
     def order(self, heading_deg: float, *, repeated: bool = False) -> None:
         """A stream that repeats one order must not undo the set-point's move with the compass."""
         if not (repeated and self.notes):
             self._is_known = self._is_ordered = True
-            self._is_provisional, self.notes = False, ()
+            self._is_provisional, self._moved_rad = False, 0.0
             self._steer_to(heading_deg)
 
     def follow(self, compass: Compass) -> None:
@@ -58,9 +69,7 @@ class Course:
             return
         self._reference.heading_rad = self._reference.heading_rad + shift_rad
         has_moved = compass.proven and abs(shift_rad) > _DRIFTED_RAD
-        if has_moved:  # only the operator knows which of the two compasses an order was meant by
-            alarm = Alarm.ORDER_MOVED if self._is_ordered else Alarm.COMPASS_MOVED
-            self.notes = (alarm(degrees=f"{math.degrees(shift_rad):+.0f}"),)
+        self._moved_rad = wrap(self._moved_rad + has_moved * shift_rad)
         moves = has_moved or self._is_provisional
         self._steer_to((self._setpoint_deg + moves * math.degrees(shift_rad)) % 360)
 

@@ -202,9 +202,9 @@ class TestUnderWay:
 
     def test_row_12_a_stalled_limiter_does_not_answer_its_backlog(self, ship):
         with hung(ship, LIMITER):
-            ship.run(0.2)  # what was on its way arrives
+            ship.run(0.1)  # what was on its way arrives
             since = len(ship.commands)
-            ship.run(0.7)
+            ship.run(0.65)
         resumed_ns = ship.stamp_ns
         ship.run_until(lambda: len(ship.commands) > since + 10)
         oldest_s = (resumed_ns - min(map(stamp_of, ship.commands[since:]))) * 1e-9

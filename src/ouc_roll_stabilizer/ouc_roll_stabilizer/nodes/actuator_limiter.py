@@ -24,7 +24,7 @@ _DELIVER_S = 0.2  # at a stop, for the last command to be repeated or sent again
 
 
 class LimiterNode(LoopNode[LimiterSettings]):
-    hung_after_s = 1.5  # nothing is commanded meanwhile
+    hung_after_s = 1.1  # nothing is commanded meanwhile, and DDS may take 3 s to find its successor
 
     def __init__(self) -> None:
         super().__init__("actuator_limiter", LimiterSettings())

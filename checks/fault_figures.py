@@ -3,6 +3,8 @@
 import itertools
 import math
 import tempfile
+from collections import Counter
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -10,10 +12,11 @@ import numpy as np
 import yaml
 
 from ouc_common.signals import ROLL
+from ouc_tools.bench.conditions import HELD_OUT, TUNING
 from ouc_tools.configuration import Configuration
 from ouc_tools.offline.loop import Lane
 from ouc_tools.offline.rehearsal import Rehearsal
-from ouc_tools.offline.sweep import in_parallel
+from ouc_tools.offline.sweep import in_parallel, sweep
 from ouc_tools.offline.track import Track
 from vessel_model import Vessel, load_vessel
 from vessel_sim.scenario_file import load_scenario
@@ -133,7 +136,25 @@ def false_disengagements(vessel: Vessel, count: int, highest_m: float) -> None:
         print(f"  in {height_m:.1f} m, 1 in {1 / steepness:.0f} steep")
 
 
+def false_steering_alarms(vessel: Vessel, seeds: int = 4) -> None:
+    """A sound ship with a biased gyro, in the seas of `ouc bench seaway`, whatever her size."""
+    lanes, share = [], vessel.service_speed_mps / NAVAL.service_speed_mps
+    for condition, seed in itertools.product(TUNING + HELD_OUT, range(1, seeds + 1)):
+        voyage = replace(condition, speed_mps=share * condition.speed_mps).scenario(seed, 600)
+        voyage = replace(voyage, sensors=replace(voyage.sensors, rate_bias_degps=0.05))
+        lanes.append(Lane(voyage, Configuration().roll_stabilizer, watched=True))
+
+    def codes(track: Track) -> set[str]:
+        return {c for each in track.alarms if each.text.startswith("autopilot") for c in each.codes}
+
+    runs = sweep(vessel, lanes, Configuration(), codes, vessel.name)
+    counts = Counter(code for each in runs for code in each)
+    print(f"{vessel.name}: of {len(runs)} runs of 600 s, with a steering alarm: {dict(counts)}")
+
+
 if __name__ == "__main__":
+    for name in ("naval", "container", "workboat"):
+        false_steering_alarms(load_vessel(name))
     sensors_and_servos()
     disengagements()
     false_disengagements(NAVAL, 200, 4.0)

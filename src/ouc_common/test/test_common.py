@@ -4,7 +4,7 @@ from dataclasses import dataclass
 import pytest
 from scipy.spatial.transform import Rotation
 
-from ouc_common.axes import imu_from_motion, motion_from_imu
+from ouc_common.axes import heading_rate_radps, imu_from_motion, motion_from_imu
 from ouc_common.errors import InputError
 from ouc_common.files.document import load_document
 from ouc_common.files.table import read_table
@@ -82,3 +82,11 @@ def test_settings_are_valid_whole_or_not_at_all(bad):
     assert Gains().updated({"gain": 2}).gain == 2.0
     with pytest.raises(InputError, match="gain"):
         Gains().updated({"gain": bad})
+
+
+def test_a_heeled_ship_that_pitches_changes_her_heading():
+    heel = math.radians(20)
+    orientation, _ = imu_from_motion((heel, 0.0, 1.0, 0.0))
+    # A turn to port about the vertical, as the heeled gyros see it.
+    rates = (0.0, 0.1 * math.sin(heel), 0.1 * math.cos(heel))
+    assert heading_rate_radps(orientation, rates) == pytest.approx(-0.1)

@@ -154,3 +154,26 @@ def test_a_namespace_that_a_parent_only_passes_on_does_not_move_a_replay(how):
     graph = launch_plans.replay(scope).graph
     assert graph.options.place.namespace == "/replay"
     assert "give replay_namespace" in graph.parameters.warnings[0]
+
+
+def test_steer_false_reaches_the_autopilot_and_the_limiter_but_no_replay(params):
+    def steering(plan):
+        nodes = plan.graph.parameters.nodes
+        return {nodes[name].steer_at_start for name in ("autopilot", "actuator_limiter")}
+
+    assert steering(launch_plans.onboard(included())) == {True}
+    assert steering(launch_plans.onboard(included(steer="false"))) == {False}
+    file = params(steer_at_start=False)
+    assert steering(launch_plans.onboard(included(params_file=file))) == {False}
+    assert steering(launch_plans.replay(included(params_file=file, bag="my-bag"))) == {True}
+
+
+def test_the_old_route_to_ardupilot_is_warned_of(tmp_path, monkeypatch):
+    monkeypatch.setattr("ouc_roll_stabilizer.stacks.settings.find_spec", lambda _: True)
+    old = {"command_topic": "mavros/rc/override", "command_type": "ardupilot"}
+    old |= {"joints": ["rc9"], "joint_signals": ["fin"]}
+    (file := tmp_path / "old.yaml").write_text(
+        yaml.safe_dump({"stack_adapter": {"ros__parameters": old}})
+    )
+    (warning,) = launch_plans.onboard(included(params_file=file)).graph.parameters.warnings
+    assert "hide the loss of the transmitter" in warning

@@ -47,6 +47,8 @@ def test_the_units_command_starts_in_standby_and_then_closes_the_loop(unit):
         ship.node.create_subscription(Design, "stabilizer/design", designs.append, LATCHED)
         ship.sail(20)
         assert not any(command.position[1] for command in ship.commands)
+        assert ship.says("autopilot", "standby: not steering")
+        assert ship.engage(True).success
         assert ship.enable(True).success
         assert ship.set_frequencies([1.1], meanwhile=ship.step).successful
         ship.sail(20)

@@ -11,6 +11,8 @@ from mcap_ros2.decoder import DecoderFactory
 
 from ouc_roll_stabilizer.topics import TOPICS
 from ouc_tools.cli import main
+from ouc_tools.replay.exact import ExactReplay
+from ouc_tools.replay.recording import Stream, load_recording
 from outside_ship import OUC
 
 FIXTURES = Path(__file__).with_name("fixtures") / "v1"
@@ -114,6 +116,16 @@ def test_an_old_bag_that_differs_names_the_correction(released, capsys):
     (correction,) = result["corrections"]
     assert "loop_delay_s" in correction
     assert correction in result["summary"]
+
+
+def test_an_old_bag_with_wrong_stamps_names_that_correction(released):
+    recording = load_recording(released / "voyage", {})
+    for topic in ("imu/data", "stabilizer/command"):
+        entries, recording.streams[topic] = recording.streams[topic].entries, Stream(topic)
+        for entry in entries:
+            recording.streams[topic].add(entry._replace(stamp_ns=entry.stamp_ns // 1000))
+    (correction,) = ExactReplay(recording, recording.configuration()).run(float).corrections
+    assert "stamps" in correction
 
 
 def test_the_first_release_s_bag_opens_and_plays_into_live_nodes(ouc, capsys):

@@ -1,4 +1,4 @@
-"""The fault table of docs/steering.md, on the nodes' own objects and simulated time.
+"""The steering's table of docs/safety.md, on the nodes' own objects and simulated time.
 
 Run with `-s` to see the measured figures.
 """

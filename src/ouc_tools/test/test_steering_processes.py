@@ -1,4 +1,4 @@
-"""The fault table of docs/steering.md on the real processes, over DDS.
+"""The steering's table of docs/safety.md on the real processes, over DDS.
 
 Run with `-s` to see the measured times.
 """

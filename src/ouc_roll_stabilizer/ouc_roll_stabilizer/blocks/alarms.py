@@ -94,6 +94,14 @@ class Status(NamedTuple):
     def reason(self) -> str:
         return "; ".join(each.text for each in self.raised)
 
+    def is_news_after(self, before: "Status | None") -> bool:
+        """Whether it is a new alarm. A note that comes or goes is none."""
+
+        def gist(status: Status) -> tuple[object, ...]:
+            return status.mode, *(each for each in status.raised if each.level)
+
+        return bool(self.level) and (before is None or gist(self) != gist(before))
+
     def __str__(self) -> str:
         return f"{self.mode}: {self.reason}" if self.raised else self.mode
 

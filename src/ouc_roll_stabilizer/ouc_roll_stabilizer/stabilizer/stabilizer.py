@@ -47,7 +47,7 @@ class Outputs:
 class Stabilizer:
     def __init__(self, vessel: Vessel, settings: Sequence[StabilizerSettings]) -> None:
         lanes, shared = len(settings), settings[0]
-        self._vessel, self._clock = vessel, SampleClock()
+        self._vessel, self.clock = vessel, SampleClock()
         self.reference = HeadingReference(vessel, shared, lanes)
         self.supervisor = Supervisor(vessel, shared, lanes)
         self.speed_mps = np.full(lanes, vessel.service_speed_mps)
@@ -68,16 +68,16 @@ class Stabilizer:
         self._review_every_s = vessel.roll_period_s / _REVIEWS_PER_ROLL_PERIOD
         self._unreviewed_s, self.review_now = 0.0, True
         self._blind = self._some_unusable = self._speed_known = False
-        speed_mps, period_s = vessel.service_speed_mps, self._clock.period_s
+        speed_mps, period_s = vessel.service_speed_mps, self.clock.period_s
         first = [controllers.design(Request(vessel, s, speed_mps, period_s)) for s in settings]
         self.laws = Crossfade(first, shared.fade_periods * vessel.roll_period_s)
         self.designs, self._schedule = self.laws.designs, DesignSchedule(speed_mps, self.laws)
 
     def request(self, lane: int, settings: StabilizerSettings, cause: str) -> Request:
         """All that a synthesis needs, so that it can run on another thread."""
-        speed_mps, stamp_ns = float(self.speed_mps[lane]), self._clock.stamp_ns or 0
+        speed_mps, stamp_ns = float(self.speed_mps[lane]), self.clock.stamp_ns or 0
         self._schedule.speeds_mps[lane] = speed_mps
-        period_s, sea = self._clock.period_s, self._seas.sea(lane)
+        period_s, sea = self.clock.period_s, self._seas.sea(lane)
         usable = tuple(self.supervisor.usable[lane].tolist())
         return Request(self._vessel, settings, speed_mps, period_s, cause, stamp_ns, sea, usable)
 
@@ -110,7 +110,7 @@ class Stabilizer:
     def step(self, inputs: Inputs) -> Outputs:
         supervisor, seen = self.supervisor, self._seen
         motion = inputs.motion[0].tolist() if inputs.arrived_s else ()
-        step_s = self._clock.advance(inputs.stamp_ns, inputs.arrived_s, motion)
+        step_s = self.clock.advance(inputs.stamp_ns, inputs.arrived_s, motion)
         self.review_now |= inputs.silent != seen.inputs.silent
         self.review_now |= inputs.helm != seen.inputs.helm
         if (by_compass := inputs.helm in BY_COMPASS) != (seen.inputs.helm in BY_COMPASS):
@@ -125,7 +125,7 @@ class Stabilizer:
         alarmed: list[int] = []
         if self.review_now or self._unreviewed_s >= self._review_every_s:
             alarmed = self._review(inputs)
-            seas, period_s = self._seas.moved(), self._clock.period_s
+            seas, period_s = self._seas.moved(), self.clock.period_s
             due = self._schedule.due(seas, self.speed_mps, period_s, supervisor.usable)
         if begun := self.laws.begin_waiting():
             seen.delays_s[begun] = [self.designs[i].request.settings.loop_delay_s for i in begun]
@@ -144,7 +144,7 @@ class Stabilizer:
     def _sense(self, step_s: float, inputs: Inputs) -> None:
         """Fills in the signals, all but the heel."""
         now, signals, imu = self._now, self._seen.signals, self._seen.imu
-        commanded, interrupted = inputs.commanded_rad, self._clock.jumped
+        commanded, interrupted = inputs.commanded_rad, self.clock.jumped
         if interrupted:
             imu.restart()
         measured = None if self.shadow else inputs.measured_rad

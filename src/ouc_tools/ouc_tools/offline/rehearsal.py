@@ -88,6 +88,6 @@ class Rehearsal(ClosedLoop):
             self._topics.autopilot.add(stamp_ns, steering, now_s)
 
     def _note(self, node: str, status: Status) -> None:
-        if status != self._statuses.get(node) and status.level:
+        if status.is_news_after(self._statuses.get(node)):
             self._note_alarm(0, status, f"{node}: ")
         self._statuses[node] = status

@@ -29,6 +29,10 @@ _DELAY_CORRECTION = (
     "loop_delay_s was changed under way. The release that recorded this left its observers and "
     "monitors on the first value; they now follow it, so the commands can differ from then on."
 )
+_STAMPS_CORRECTION = (
+    "The IMU's stamps are no measure of time. The release that recorded this went by them "
+    "whenever they moved; arrival times are now used, so the commands can differ from then on."
+)
 
 
 class Replayed:
@@ -41,6 +45,9 @@ class Replayed:
         self.differences_rad: list[float] = []
         self.designs, self.skipped_s, self.compared_from_ns = 0, 0.0, -math.inf
         self.corrections: list[str] = []  # made since the bag was recorded
+
+    def name_correction(self, text: str) -> None:
+        self.corrections += [text] * (text not in self.corrections)
 
     def add(self, stamp_ns: int, command_rad: Array, near_ns: int) -> None:
         self.commands.append((stamp_ns, command_rad.copy()))
@@ -113,6 +120,8 @@ class ExactReplay:
             uses = [sources[use.topic].as_used(use, received_ns) for use in known]
             sample = Sample(stamp_ns, motion, received_ns * 1e-9)
             outputs = stabilizer.step(topics.inputs(sample, uses))
+            if stabilizer.clock.trouble and JOINT_TOPICS[0] not in [use.topic for use in uses]:
+                self._result.name_correction(_STAMPS_CORRECTION)  # the two came in one release
             requests.add(Entry(received_ns, stamp_ns, tuple(outputs.command_rad[0].tolist())))
         return requests
 
@@ -127,7 +136,7 @@ class ExactReplay:
         delay_s = stabilizer.designs[0].request.settings.loop_delay_s
         # Bags have had `status` for as long as every block has followed the delay.
         if request.settings.loop_delay_s != delay_s and not self._streams["status"].entries:
-            self._result.corrections = [_DELAY_CORRECTION]
+            self._result.name_correction(_DELAY_CORRECTION)
         self._result.designs += 1
 
     def _limit(self, requests: Stream) -> None:

@@ -100,7 +100,7 @@ class Supervisor:
             if self._wanted[lane] and not status.raised and lane not in verdict.alarms:
                 continue
             self.statuses[lane] = self._status(lane, seen, verdict)
-            if self.statuses[lane].level and self.statuses[lane] != status:
+            if self.statuses[lane].is_news_after(status):
                 alarmed.append(lane)
         return alarmed
 

@@ -53,8 +53,9 @@ subscribe with transient local durability and a depth of 10 or more:
 ros2 topic echo status --qos-durability transient_local --qos-reliability reliable --qos-depth 10
 ```
 
-A node that has died or hangs says nothing here, and its last status may stand. The estimator reports
-that of the others, and the limiter of the estimator. To notice that all have, watch `/diagnostics`, where each node repeats the same texts four times a second.
+A node that has died or hangs says nothing here, and its last status may stand. The estimator
+reports that of the others, and the limiter of the estimator. To notice that all have, watch
+`/diagnostics`, where each node repeats the same texts four times a second.
 
 Go by the code, which never changes. The text may be reworded. What fills its braces is also in the
 field `details`, in order. Rows at level OK only explain the mode, and come in `notes`, not in

@@ -1,3 +1,5 @@
+import pytest
+
 from ouc_roll_stabilizer.blocks.pairing import ABSENT, TIMED_OUT, USED, Pairing, Topic
 
 
@@ -47,13 +49,17 @@ def test_an_answering_topic_times_out_only_from_an_unanswered_sample():
     assert pairing.pop(103.1)[1][0].state == TIMED_OUT
 
 
-@pytest.mark.parametrize(("stamps", "used"), [((10, 20), "good"), ((0,), "late"), ((95,), "late")])
+@pytest.mark.parametrize(
+    ("stamps", "used"), [((100, 207), "good"), ((0,), "late"), ((950,), "late")]
+)
 def test_a_burst_of_answers_to_old_samples_is_dropped(stamps, used):
     topic = Topic("command", 3.0, paired=False)
     pairing = Pairing([topic], patience_s=0.2, overtaken_s=0.05)
     for stamp in range(100):
-        pairing.add_sample(stamp, None, stamp / 10)
-    topic.add(99, "good", 9.9)
+        pairing.add_sample(10 * stamp, None, stamp / 10)
+    topic.add(990, "good", 9.9)
     for stamp in stamps:
         topic.add(stamp, "late", 10.0)
     assert topic.use([], 10.0).value == used
+    topic.add(stamps[-1] + 1, "on its own clock", 11.5)
+    assert topic.use([], 11.5).value == "on its own clock"

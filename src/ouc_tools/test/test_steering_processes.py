@@ -341,3 +341,17 @@ def is_alive(process):
     with suppress(psutil.NoSuchProcess):
         return process.status() != psutil.STATUS_ZOMBIE
     return False
+
+
+@pytest.mark.slow
+def test_row_9_a_pipe_that_nobody_reads_holds_up_neither_a_restart_nor_the_stop():
+    reader, writer = os.pipe()
+    with ship_beside_ouc(stdout=writer, stderr=writer) as ship:
+        with open(f"/proc/self/fd/{writer}", "wb", buffering=0) as filler:
+            os.set_blocking(filler.fileno(), False)
+            while filler.write(b"."):
+                pass
+        kill(ship, ESTIMATOR)
+        assert ship.run_until(lambda: ESTIMATOR in ship.health) < 20
+    os.close(reader)
+    os.close(writer)

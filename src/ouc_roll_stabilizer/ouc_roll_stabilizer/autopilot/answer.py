@@ -4,20 +4,19 @@ import math
 from collections import deque
 from typing import NamedTuple
 
-from ouc_roll_stabilizer.autopilot.yaw import Lag, YawModel, steering_time_s
+from ouc_roll_stabilizer.autopilot.yaw import DEG, Lag, YawModel, steering_time_s
 from vessel_model import Vessel
 
-_DEG = math.radians(1)
 _KEPT_SPANS, _POINTS_PER_SPAN = 9, 10  # a span is one steering time
-_RUNAWAY_RAD = 15 * _DEG  # leaves time to say so before 20 degrees
+_RUNAWAY_RAD = 15 * DEG  # leaves time to say so before 20 degrees
 # A swing is no runaway within this factor of one that came back, which is forgotten in these spans.
 # Tuned with `_runs_away` on five hulls in the seas of `ouc bench seaway`.
 _USUAL_FACTOR, _USUAL_SPANS = 2.5, 60
-_OFF_COURSE_RAD, _OFF_COURSE_SPANS = 15 * _DEG, 2.0
-_CLOSING_RAD = 0.5 * _DEG  # in a span; a turn on six lengths is ten times faster
+_OFF_COURSE_RAD, _OFF_COURSE_SPANS = 15 * DEG, 2.0
+_CLOSING_RAD = 0.5 * DEG  # in a span; a turn on six lengths is ten times faster
 _CHECKED_SHARE = 0.8  # of the turn in the span before, under which the rudder is checking it
-_TELLING_RAD = 10 * _DEG  # a turn in two spans that waves alone seldom give
-_STRAIGHT_RAD = 2 * _DEG  # of rudder that the present rate of turn is worth
+_TELLING_RAD = 10 * DEG  # a turn in two spans that waves alone seldom give
+_STRAIGHT_RAD = 2 * DEG  # of rudder that the present rate of turn is worth
 
 
 class _Point(NamedTuple):
@@ -115,7 +114,7 @@ class Answer:
             self._slow_share = None
         _, ship, at_service, at_stated = self._turns(2, 0, 1)
         is_telling = abs(ship) > max(_TELLING_RAD, self._usual_rad)
-        is_rudders = 0.35 * ship**2 < ship * at_service < 4 * ship**2
+        is_rudders = 0.35 * ship**2 < ship * at_service < 2.5 * ship**2
         if is_telling and is_rudders and abs(at_stated) < min(abs(ship), abs(at_service)) / 5:
             self._slow_share = stated_share
 

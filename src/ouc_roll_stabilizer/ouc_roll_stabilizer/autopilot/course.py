@@ -68,7 +68,7 @@ class Course:
         if self._setpoint_deg is None or self._reference.heading_rad is None:
             return
         self._reference.heading_rad = self._reference.heading_rad + shift_rad
-        has_moved = compass.proven and abs(shift_rad) > _DRIFTED_RAD
+        has_moved = compass.proven and abs(shift_rad) > _DRIFTED_RAD + compass.unseen_rad
         self._moved_rad = wrap(self._moved_rad + has_moved * shift_rad)
         moves = has_moved or self._is_provisional
         self._steer_to((self._setpoint_deg + moves * math.degrees(shift_rad)) % 360)

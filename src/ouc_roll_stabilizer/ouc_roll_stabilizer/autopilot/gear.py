@@ -3,20 +3,20 @@
 import math
 from collections import deque
 
-from ouc_roll_stabilizer.autopilot.yaw import Lag, Stillness, YawModel, steering_time_s
+from ouc_roll_stabilizer.autopilot.yaw import DEG, Lag, Stillness, YawModel, steering_time_s
 from vessel_model import Vessel
 
 FOLLOWS, HELD, MISREAD, MIRRORED = range(4)
-_DEG = math.radians(1)
-_LEASH_RAD = 3.5 * _DEG  # more than a usual offset; the rest of 5 degrees is for delays
-_SLACK_RAD = 3 * _DEG  # dead band, backlash and offset together
+_LEASH_RAD = 3.5 * DEG  # more than a usual offset; the rest of 5 degrees is for delays
+_SLACK_RAD = 3 * DEG  # dead band, backlash and offset together
 _SLOW_SHARE, _SLOW_LAG_S = 0.5, 1.0  # a gear with half its rate, and this late, still follows
-_STILL_RAD = 0.25 * _DEG  # a usual sensor's noise
+_STILL_RAD = 0.25 * DEG  # a usual sensor's noise
+_JITTER_S = 0.05  # of the feedback's arrival
 _STALE_S = 1.5  # more than the period of a sensor at 1 Hz
-_MOST_RAD, _PAST_LIMIT_RAD = 45 * _DEG, 10 * _DEG  # a wheel may go further than the file lets us
+_MOST_RAD, _PAST_LIMIT_RAD = 45 * DEG, 10 * DEG  # a wheel may go further than the file lets us
 _DECIDE_S, _CLEAR_S, _PROBATION_S = 5.0, 2.0, 30.0
 _ANSWER_SHARES = (0.2, 3.0)  # of the model's turn, between which the ship's may lie
-_MARGIN_RAD = 2 * _DEG  # of turn, by which one account must beat the other in calm water
+_MARGIN_RAD = 2 * DEG  # of turn, by which one account must beat the other in calm water
 
 
 class Gear:
@@ -57,7 +57,7 @@ class Gear:
         if not self._in_range:
             self._age_s = max(self._age_s, _STALE_S)
             return
-        reach_rad = 3 * self._rudder.max_rate_radps * (self._age_s + 0.1) + _SLACK_RAD
+        reach_rad = 2 * self._rudder.max_rate_radps * (self._age_s + _JITTER_S) + _SLACK_RAD / 2
         self._leapt |= abs(measured_rad - self.measured_rad) > reach_rad
         self.measured_rad, self._age_s = measured_rad, 0.0
 
@@ -143,8 +143,13 @@ class Gear:
             if self._witness.verdict() == HELD:
                 self.verdict, self._doubted_s = HELD, 0.0
             self._witness.renew()
-        elif self._still.for_s >= self._doubted_s and self._witness.verdict() == MISREAD:
-            self.verdict = MISREAD  # a reading that has moved meanwhile is alive
+        elif self._witness.mirrored:
+            self.verdict = MIRRORED
+        elif self._still.for_s >= self._doubted_s:  # a reading that has moved meanwhile is alive
+            if (verdict := self._witness.verdict()) is None:
+                self._witness.renew()
+            elif verdict == MISREAD:
+                self.verdict = MISREAD
 
     def _learn_offset(self) -> None:
         """From a reading that moves with the command."""
@@ -170,14 +175,16 @@ class _Witness:
 
     @property
     def mirrored(self) -> bool:
-        """The rudder has moved as the command did, but to the other side."""
-        return self._unmirrored < 0.1 * self._swung
+        """The rudder has moved as the command did, but to the other side, whatever its offset."""
+        command, squared, both, both_squared = (each / self._sums[0] for each in self._sums[1:])
+        swing, rest = squared - command**2, both_squared - both**2
+        return swing > _STILL_RAD**2 and rest < 0.1 * swing and abs(both) < _SLACK_RAD
 
     def begin(self) -> None:
         self._before_radps = [each.value for each in self._rates]
         self._margin_rad = _MARGIN_RAD + 3 * math.sqrt(self._wave_power)
         self._turns_rad = [0.0, 0.0, 0.0]  # the ship's, by the command, by the measured angle
-        self._for_s = self._swung = self._unmirrored = 0.0
+        self._for_s, self._sums = 0.0, [1e-9, 0.0, 0.0, 0.0, 0.0]  # for `mirrored`
 
     def renew(self) -> None:
         if self._for_s > self._renew_s:
@@ -202,8 +209,9 @@ class _Witness:
         self._turns_rad[1] += by_command - models * step_s
         self._turns_rad[2] += by_angle - models * step_s
         self._for_s += step_s
-        self._swung += command_rad**2
-        self._unmirrored += (command_rad + angle_rad) ** 2
+        both_rad = command_rad + angle_rad
+        for i, term in enumerate((1, command_rad, command_rad**2, both_rad, both_rad**2)):
+            self._sums[i] += term
 
     def verdict(self) -> int | None:
         turn_rad, *accounts = self._turns_rad

@@ -97,10 +97,10 @@ class Helm:
             self.watch.forgive(self._sent_rad)
         if self._clock.jumped:
             self._imu.restart()
-            self.watch.compass.note_gap()
+            self.watch.note_gap(self._clock.gap_s)
         clean = self._imu.step(step_s, np.array([motion])).copy()
         if self._imu.verdicts[0] == FROZEN:
-            self.watch.compass.note_gap()
+            self.watch.note_gap(step_s)
             return None if self.engaged else self.stand_by()
         # The guard has mended the yaw rate, which is nearly all of the heading's.
         self._observe(step_s, clean[0], heading_rate_radps - motion[YAW_RATE])
@@ -128,16 +128,16 @@ class Helm:
         return self._rudder_rad if math.isnan(self._commanded_rad) else self._commanded_rad
 
     def _observe(self, step_s: float, motion: Array, tilt_rate_radps: float) -> None:
-        watch, (roll_rad, _, heading_rad, yaw_rate_radps) = self.watch, motion.tolist()
-        turn_rad = (yaw_rate_radps + tilt_rate_radps) * step_s
+        watch, (*others, yaw_rate_radps) = self.watch, motion.tolist()
+        sensed = *others, yaw_rate_radps + tilt_rate_radps
         self._unheard_s += step_s
         error_rad = float(self._autopilot.error_rad[0]) * self.engaged
-        if (shift_rad := watch.sense(step_s, heading_rad, turn_rad, error_rad)) is not None:
+        if (shift_rad := watch.sense(step_s, sensed, error_rad)) is not None:
             self.course.take_back(shift_rad, watch.compass)
         if watch.unreviewed_s >= REVIEW_EVERY_S:
             # With no word from the limiter, nothing says that the rudder was told anything.
             is_ours = self.engaged and self._is_answered and self._unheard_s < MAX_STEP_S
-            watch.review(roll_rad, self._sent_rad, error_rad if is_ours else None)
+            watch.review(self._sent_rad, error_rad if is_ours else None)
             if self.engaged and self._rudder.fitted and (failure := watch.failure()):
                 self.engaged, self._failure = False, failure
                 self.course.forget()

@@ -1,11 +1,14 @@
 """Runs the checks of compass, gear, ship and speed, and names what they find. It steers nothing."""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
+from ouc_common.signals import wrap
 from ouc_roll_stabilizer.autopilot.answer import Answer
 from ouc_roll_stabilizer.autopilot.compass import Compass
 from ouc_roll_stabilizer.autopilot.gear import HELD, MIRRORED, Gear
+from ouc_roll_stabilizer.autopilot.turns import Turns
 from ouc_roll_stabilizer.blocks.alarms import Alarm, Raised
 from ouc_roll_stabilizer.blocks.steering import ALONE, BY_GYRO, SHARED
 from vessel_model import Vessel
@@ -15,6 +18,7 @@ _ASTERN_SHARE = 0.03  # more than a log's noise at rest
 _STEERAGE_SHARE = 0.1  # below it the rudder does little, or else the log is wrong
 _SIDEWAYS_SHARE = 0.3  # more than leeway and tide
 _UPSIDE_DOWN_RAD, _UPSIDE_DOWN_S = math.radians(120), 0.3  # longer than a spike
+_LOOSE_TURN_LENGTHS = 3.0  # the radius of the tightest turn that a ship left alone may be in
 _RUDDER = "the rudder is reversed (joint_signals)"
 _NED = "the IMU is in NED (imu_frame)"
 
@@ -32,6 +36,8 @@ class Watch:
         self._service_mps, self._upside_down_s = vessel.service_speed_mps, 0.0
         self.unreviewed_s = self._unreviewed_rad = 0.0
         self._was_astern = False
+        self._roll_rad: float | None = None
+        self._most_turn_radps = vessel.service_speed_mps / (_LOOSE_TURN_LENGTHS * vessel.length_m)
 
     @property
     def astern(self) -> bool:
@@ -60,22 +66,30 @@ class Watch:
         self.gear.restart(command_rad)
         self.answer.restart()
 
-    def sense(
-        self, step_s: float, heading_rad: float, turn_rad: float, error_rad: float
-    ) -> float | None:
-        """With each sample. When the compass is taken back, gives how far the heading moves."""
-        self.unreviewed_s += step_s
-        self._unreviewed_rad += turn_rad - self.compass.bias_radps * step_s
-        self.gear.age(step_s)
-        expected_rad = self.answer.expected_radps * step_s
-        return self.compass.step(step_s, heading_rad, turn_rad, expected_rad, error_rad)
+    def note_gap(self, gap_s: float) -> None:
+        self.compass.note_gap(gap_s * self._most_turn_radps)
 
-    def review(self, roll_rad: float, command_rad: float, error_rad: float | None) -> None:
+    def sense(self, step_s: float, motion: Sequence[float], error_rad: float) -> float | None:
+        """With each sample. When the compass is taken back, gives how far the heading moves.
+
+        The rates in `motion` are the step's means, and the last is the heading's.
+        """
+        roll_rad, roll_rate_radps, heading_rad, rate_radps = motion
+        rolled_rad = 0.0 if self._roll_rad is None else wrap(roll_rad - self._roll_rad)
+        self._roll_rad = roll_rad
+        self.unreviewed_s += step_s
+        self._unreviewed_rad += (rate_radps - self.compass.bias_radps) * step_s
+        self.gear.age(step_s)
+        by_gyro, by_rudder = rate_radps * step_s, self.answer.expected_radps * step_s
+        step = Turns(step_s, 0.0, by_gyro, by_rudder, roll_rate_radps * step_s - rolled_rad)
+        return self.compass.step(heading_rad, step, error_rad)
+
+    def review(self, command_rad: float, error_rad: float | None) -> None:
         """A few times a second. `error_rad` is None while the rudder is not ours to answer for."""
         step_s, turn_rad = self.unreviewed_s, self._unreviewed_rad
         self.unreviewed_s = self._unreviewed_rad = 0.0
         command_rad = 0.0 if math.isnan(command_rad) else command_rad
-        is_upside_down = abs(roll_rad) > _UPSIDE_DOWN_RAD
+        is_upside_down = abs(self._roll_rad or 0.0) > _UPSIDE_DOWN_RAD
         self._upside_down_s = self._upside_down_s + step_s if is_upside_down else 0.0
         if error_rad is None:
             self.gear.restart(command_rad)
@@ -108,6 +122,8 @@ class Watch:
             raised.append(Alarm.RUDDER_NOT_FOLLOWING())
         if not self.compass.trusted:
             raised.append(Alarm.COMPASS_DOUBTED())
+        elif self.compass.bias_in_doubt:
+            raised.append(Alarm.GYRO_BIASED())
         if why := self.gear.unused_because:
             raised.append(Alarm.RUDDER_FEEDBACK(why=why))
         if self._sideways:

@@ -5,6 +5,7 @@ import math
 from ouc_roll_stabilizer.autopilot.autopilot import crossover_radps, heading_per_rudder
 from vessel_model import Vessel
 
+DEG = math.radians(1)
 _LEAST_DAMPING = 0.2  # of the crossover: the model of a hull that is unstable must still settle
 
 

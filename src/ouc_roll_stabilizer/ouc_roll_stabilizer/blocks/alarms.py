@@ -53,6 +53,7 @@ class Alarm(AlarmTable):
     RUDDER_FEEDBACK = WARN, "actuators/state: the rudder's angle is {why}, and is not used"
     OFF_COURSE = WARN, "the ship is off course, and is not coming back"
     COMPASS_DOUBTED = WARN, "the compass disagrees with the gyro, so it steers by gyro"
+    GYRO_BIASED = WARN, "compass and gyro drift apart steadily, and the compass is believed"
     ORDER_MOVED = WARN, "the compass has moved by {degrees} degrees since the order; order again"
     COMPASS_LOST = ERROR, "the compass has not come back; call autopilot/engage once it has"
     YAW_RATE_WRONG = ERROR, "imu/data: the yaw rate {how}; see imu_frame and imu_mounting_deg"

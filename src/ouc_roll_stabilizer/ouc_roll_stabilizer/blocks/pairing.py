@@ -4,19 +4,15 @@ Messages with equal stamps belong together, and DDS does not order them across t
 sample waits briefly for a topic that has been keeping step, and takes the newest of any other.
 """
 
-from collections import OrderedDict, deque
+import math
+from collections import deque
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 ABSENT, USED, TIMED_OUT = range(3)  # as in ouc_msgs/InputUse
 _KEPT_MESSAGES = 128  # over the limiter's half second of patience, at 200 Hz
 _KEPT_SAMPLES = 3000  # a minute at 50 Hz
-
-
-def _keep_newest(kept: "OrderedDict[int, Any]", stamp_ns: int, value: Any, most: int) -> None:
-    kept.pop(stamp_ns, None)
-    kept[stamp_ns] = value
-    if len(kept) > most:
-        kept.popitem(last=False)
+_BURST_S = 1.0  # far longer than DDS takes to hand over a queue
 
 
 class Use(NamedTuple):
@@ -48,21 +44,19 @@ class Topic:
     ) -> None:
         self.name, self.timeout_s, self.answers, self.lag = name, timeout_s, answers, lag
         self.paired, self._expected = paired, expected
-        self._values: OrderedDict[int, Any] = OrderedDict()
+        self._values: dict[int, Any] = {}
         self._newest_ns: int | None = None
         self._silent_since_s = since_s
-        self._offered_ns = 0
-        self.overtaken_at_s: dict[int, float] = {}  # by stamp: when the next sample came
+        self.samples: Sequence[tuple[int, float]] = ()  # the stamps so far, with their arrival
+        self._late_since_s = math.inf
 
     def add(self, stamp_ns: int, value: Any, now_s: float) -> None:
-        """An answer to a sample that is older than the time-out comes from a stall, and is dropped.
-
-        A sender that always has the same stamp, or none, cannot be judged so.
-        """
-        is_stamped, self._offered_ns = stamp_ns not in (0, self._offered_ns), stamp_ns
-        if is_stamped and now_s - self.overtaken_at_s.get(stamp_ns, now_s) > self.timeout_s:
+        if self._is_from_a_stall(stamp_ns, now_s):
             return
-        _keep_newest(self._values, stamp_ns, value, _KEPT_MESSAGES)
+        self._values.pop(stamp_ns, None)
+        self._values[stamp_ns] = value
+        if len(self._values) > _KEPT_MESSAGES:
+            del self._values[next(iter(self._values))]
         self._newest_ns = stamp_ns
         self._silent_since_s = None if self.answers else now_s
 
@@ -95,6 +89,21 @@ class Topic:
         stamp_ns = wanted if wanted in self._values else self._newest_ns
         return Use(self.name, USED, stamp_ns, self._values[stamp_ns])
 
+    def _is_from_a_stall(self, stamp_ns: int, now_s: float) -> bool:
+        """Whether a later sample had come a time-out ago. No clock is compared with another.
+
+        A burst is soon over, so a sender that stays late is only on a clock of its own.
+        """
+        overtaken_s = now_s
+        if self.samples and self.samples[0][0] <= stamp_ns:
+            for sample_ns, arrived_s in reversed(self.samples):
+                if sample_ns <= stamp_ns:
+                    break
+                overtaken_s = arrived_s
+        is_late = now_s - overtaken_s > self.timeout_s
+        self._late_since_s = min(self._late_since_s, now_s) if is_late else math.inf
+        return is_late and now_s - self._late_since_s < _BURST_S
+
 
 class Sample(NamedTuple):
     stamp_ns: int
@@ -109,9 +118,9 @@ class Pairing:
         self._patience_s, self._overtaken_s = patience_s, overtaken_s
         self._pending: deque[Sample] = deque()
         self._released_ns: deque[int] = deque(maxlen=3)
-        self._newest_ns, self._overtaken_at_s = 0, OrderedDict[int, float]()
+        self._samples: deque[tuple[int, float]] = deque(maxlen=_KEPT_SAMPLES)
         for topic in topics:
-            topic.overtaken_at_s = self._overtaken_at_s
+            topic.samples = self._samples
 
     @property
     def waiting(self) -> bool:
@@ -119,11 +128,10 @@ class Pairing:
 
     def add_sample(self, stamp_ns: int, value: Any, now_s: float) -> None:
         self._pending.append(Sample(stamp_ns, value, now_s))
-        if stamp_ns < self._newest_ns:  # the same stamps may now come again
-            self._overtaken_at_s.clear()
-        elif stamp_ns > self._newest_ns:
-            _keep_newest(self._overtaken_at_s, self._newest_ns, now_s, _KEPT_SAMPLES)
-        self._newest_ns = stamp_ns
+        if self._samples and stamp_ns < self._samples[-1][0]:  # the same stamps may now come again
+            self._samples.clear()
+        if stamp_ns:
+            self._samples.append((stamp_ns, now_s))
         for topic in self._topics:
             topic.owe(stamp_ns, now_s)
 

@@ -9,6 +9,7 @@ from ouc_roll_stabilizer.blocks.alarms import Alarm, Raised
 NOMINAL_PERIOD_S = 0.02  # assumed until the stamps have shown the rate
 MAX_STEP_S = 0.5  # the default `imu_timeout_s`: a longer step is a gap
 _MIN_STEP_S = 0.0004  # no attitude filter runs at over 2.5 kHz
+_FASTEST = 20.0  # times real time, for a simulator in lock-step with our nodes
 _SMOOTHING = 0.02  # a mean over 50 samples, which jitter and loss hardly move
 _UNUSABLE_AFTER = 25  # impossible steps in a row: MAX_STEP_S at the nominal rate
 _SWING_RAD = math.radians(0.7)  # of an angle, to time it by: ten times a usual sensor's noise
@@ -26,6 +27,7 @@ class SampleClock:
         self.stamp_ns: int | None = None
         self.period_s = NOMINAL_PERIOD_S
         self.jumped = False  # the last stamp was the first, or far from the one before it
+        self.gap_s = 0.0  # the time that such a jump most likely took
         self._steps = self._impossible = self._repeats = 0
         self._arrived_s = 0.0
         self._pace = _Pace()
@@ -53,6 +55,8 @@ class SampleClock:
         if self._by_arrival:
             step_s = waited_s
         self.jumped = previous is None or abs(step_s) > MAX_STEP_S
+        if self.jumped and previous is not None:  # a simulator's gap is longer than it seems
+            self.gap_s = max(waited_s, step_s if step_s < _FASTEST * waited_s else 0.0)
         if self._by_arrival and not was_by_arrival and self._repeats <= _UNUSABLE_AFTER:
             self.jumped, self._steps = True, 0  # what was learned by the wrong steps is void
             self.period_s = min(max(waited_s, _MIN_STEP_S), MAX_STEP_S)

@@ -1,5 +1,6 @@
 """The live view of `ouc run`, on standard error."""
 
+import os
 import time
 from collections.abc import Callable, Mapping
 from contextlib import suppress
@@ -18,6 +19,7 @@ from ouc_tools.nodes.monitor import NodeReport
 _LEVEL_STYLES = ("green", "yellow", "bold red", "red")
 _GAUGE_DEG, _GAUGE_CELLS = 10.0, 41
 _TERMINAL_EVERY_S, _LOG_EVERY_S = 0.2, 10.0
+_STDOUT, _STDERR = 1, 2
 _MOST_WAITING, _FINISH_WITHIN_S = 1000, 2.0  # for a reader that has stopped reading
 
 
@@ -35,8 +37,16 @@ class LiveView:
 
     def __init__(self, title: str, duration_s: float | None) -> None:
         self._title, self._duration_s = title, duration_s
-        self._console = _Console(stderr=True)
-        self._live = Live(console=self._console, auto_refresh=False, transient=True)
+        # A stream of its own, so that a write which waits holds no lock that others need.
+        stream = open(_STDERR, "w", errors="replace", closefd=False)  # noqa: SIM115
+        self._console = _Console(file=stream)
+        self._live = Live(
+            console=self._console,
+            auto_refresh=False,
+            transient=True,
+            redirect_stdout=False,
+            redirect_stderr=False,
+        )
         self._in_terminal, self._shown_s = self._console.is_terminal, time.monotonic()
         self._tasks: Queue[Callable[[], object] | None] = Queue(_MOST_WAITING)
         self._thread = Thread(target=self._work, daemon=True)
@@ -53,6 +63,9 @@ class LiveView:
         self._later(self._live.stop)
         self._later(None)
         self._thread.join(_FINISH_WITHIN_S)
+        if self._thread.is_alive():  # nobody reads there, and the summary would wait for ever
+            for descriptor in [d for d in (_STDOUT, _STDERR) if os.path.sameopenfile(d, _STDERR)]:
+                os.dup2(os.open(os.devnull, os.O_WRONLY), descriptor)
 
     def say(self, line: str) -> None:
         self._later(lambda: self._console.print(Text(line), soft_wrap=True))

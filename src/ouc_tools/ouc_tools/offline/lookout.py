@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from ouc_common.signals import RUDDER, YAW_RATE, Array
+from ouc_common.signals import ROLL_RATE, RUDDER, YAW_RATE, Array
 from ouc_roll_stabilizer.autopilot.autopilot import Autopilot
 from ouc_roll_stabilizer.autopilot.helm import REVIEW_EVERY_S
 from ouc_roll_stabilizer.autopilot.watch import Velocity, Watch
@@ -16,26 +16,28 @@ class Lookout:
         self._watches = {lane: Watch(vessel) for lane in lanes}
         self._raised: dict[int, list[Raised]] = {lane: [] for lane in lanes}
         self._elapsed_s = 0.0
-        self._turns_rad: Array | float = 0.0
+        self._sums: Array | float = 0.0
 
     def step(
         self, step_s: float, reading: Array, limiter: Limiter, autopilot: Autopilot
     ) -> list[tuple[int, Status]]:
         """The lanes that have a new alarm."""
         self._elapsed_s += step_s
-        self._turns_rad = turns_rad = self._turns_rad + reading[:, YAW_RATE] * step_s
+        self._sums = sums = self._sums + reading * step_s
         if self._elapsed_s < REVIEW_EVERY_S:
             return []
         found = []
         for lane, watch in self._watches.items():
             roll_rad, _, heading_rad, _, rudder_rad, _, speed_mps = reading[lane].tolist()
+            rates = (sums[lane] / self._elapsed_s).tolist()
             error_rad, watch.velocity = float(autopilot.error_rad[lane]), Velocity(speed_mps)
-            watch.sense(self._elapsed_s, heading_rad, float(turns_rad[lane]), error_rad)
+            motion = roll_rad, rates[ROLL_RATE], heading_rad, rates[YAW_RATE]
+            watch.sense(self._elapsed_s, motion, error_rad)
             watch.gear.hear(rudder_rad)
-            watch.review(roll_rad, float(limiter.command_rad[lane, RUDDER]), error_rad)
+            watch.review(float(limiter.command_rad[lane, RUDDER]), error_rad)
             raised = [*filter(None, [watch.failure()]), *watch.alarms()]
             if raised and raised != self._raised[lane]:
                 found.append((lane, status_of(*raised)))
             self._raised[lane] = raised
-        self._elapsed_s = self._turns_rad = 0.0
+        self._elapsed_s = self._sums = 0.0
         return found

@@ -105,11 +105,27 @@ class OutsideShip:
         self.node.destroy_client(client)
         return future.result()
 
+    def ask(self, service_type, name, request):
+        """Again until answered: DDS goes on listing the service of a node that was killed."""
+        client, calls, deadline = (
+            self.node.create_client(service_type, name),
+            [],
+            time.monotonic() + 60,
+        )
+        self.wait(client.service_is_ready)
+        while not any(call.done() for call in calls):
+            assert time.monotonic() < deadline, f"{name} does not answer"
+            calls.append(client.call_async(request))
+            again_s = time.monotonic() + 0.3
+            self.wait(lambda at_s=again_s: calls[-1].done() or time.monotonic() > at_s)
+        self.node.destroy_client(client)
+        return next(call.result() for call in calls if call.done())
+
     def enable(self, on):
-        return self.call(SetBool, "roll_stabilizer/enable", SetBool.Request(data=on))
+        return self.ask(SetBool, "roll_stabilizer/enable", SetBool.Request(data=on))
 
     def engage(self, on):
-        return self.call(SetBool, "autopilot/engage", SetBool.Request(data=on), self.step)
+        return self.ask(SetBool, "autopilot/engage", SetBool.Request(data=on))
 
     def level(self, node):
         return self.health[node].level[0]

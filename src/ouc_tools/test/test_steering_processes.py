@@ -62,7 +62,7 @@ def off_deg(ship, heading_deg):
 
 def order(ship, heading_deg):
     request = SetHeading.Request(heading_deg=heading_deg)
-    return ship.call(SetHeading, "autopilot/set_heading", request, ship.step)
+    return ship.ask(SetHeading, "autopilot/set_heading", request)
 
 
 def widest_gap_deg(ship, duration_s):
@@ -223,6 +223,9 @@ class TestUnderWay:
     )
     def test_row_10_a_node_that_hangs_is_reported_and_restarted(self, ship, node):
         watcher = LIMITER if node == ESTIMATOR else ESTIMATOR
+        ship.run_until(
+            lambda: any(node in pair.value.split() for pair in ship.health[watcher].values)
+        )
         process, from_s = node_processes(ship.runner.pid)[node], time.monotonic()
         process.suspend()
         took_s = ship.run_until(lambda: ship.says(watcher, f"{node} hangs"))

@@ -35,9 +35,9 @@ class LoopNode(OnboardNode[S]):
         self.memory, self._imu_heard_s = Memory(self.settings.state_folder, name), -math.inf
 
     def health(self) -> Health:
-        status = self.announce(time.monotonic())
-        values = {"mode": status.mode, "reason": status.reason, **self.values()}
-        return Health(bytes([status.level]), str(status), values)
+        health, status = super().health(), self.announced
+        values = {"mode": status.mode, "reason": status.reason, **health.values}
+        return Health(health.level, str(status), values)
 
     def trouble(self, now_s: float) -> list[Raised]:
         return super().trouble(now_s) + self.memory.trouble()

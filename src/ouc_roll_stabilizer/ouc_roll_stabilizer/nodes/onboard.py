@@ -29,7 +29,7 @@ class OnboardNode(SettingsNode[S]):
         super().__init__(name, defaults)
         self._status_publisher = self.create_publisher(msg.NodeStatus, "status", LATCHED)
         self._pulses = self.create_publisher(Bool, f"{name}/alive", FROM_ANYONE)
-        self._announced, self._next_status_s, self._next_pulse_s = Status(""), 0.0, 0.0
+        self.announced, self._next_status_s, self._next_pulse_s = Status(""), 0.0, 0.0
         self._pulses_s: dict[str, float] = {}
         self._limiter_stopping_s, self._is_stopping = -math.inf, False
 
@@ -50,7 +50,8 @@ class OnboardNode(SettingsNode[S]):
 
     def health(self) -> Health:
         status = self.announce(time.monotonic())
-        return Health(bytes([status.level]), status.reason or "running", self.values())
+        watching = {"watching": " ".join(self._pulses_s)} if self._pulses_s else {}
+        return Health(bytes([status.level]), status.reason or "running", self.values() | watching)
 
     def listen(self, kind: Any, topic: str, callback: Callable[[Any], None]) -> Any:
         """To a stream, of which only what is new may be used."""
@@ -92,10 +93,10 @@ class OnboardNode(SettingsNode[S]):
         """Publishes the status if it has changed."""
         status = self.status(now_s).before(*self.trouble(now_s))
         self._next_status_s = now_s + _STATUS_EVERY_S
-        if status != self._announced:
-            if status.level > self._announced.level:
+        if status != self.announced:
+            if status.level > self.announced.level:
                 self.report_now()
-            self._announced = status
+            self.announced = status
             message = msg.NodeStatus(node=self.get_fully_qualified_name(), mode=status.mode)
             message.header.stamp = self.get_clock().now().to_msg()
             for each in status.raised:

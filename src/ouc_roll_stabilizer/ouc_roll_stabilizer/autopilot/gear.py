@@ -122,9 +122,8 @@ class Gear:
             return
         verdict = self._witness.verdict()
         if verdict is None and (self._doubted_s > _DECIDE_S or self._probation_s > 0):
-            verdict = (
-                MISREAD if self._leapt else HELD
-            )  # no gear leaps, but a sensor that fails does
+            # No gear leaps, but a sensor that fails does.
+            verdict = MISREAD if self._leapt else HELD
         if verdict is not None:
             self.verdict = MIRRORED if verdict == HELD and self._witness.mirrored else verdict
             self._doubted_s = 0.0

@@ -1,5 +1,6 @@
 """The folder of one launch: the nodes' parameter files, their state and their logs."""
 
+import ctypes
 import os
 import shutil
 import tempfile
@@ -42,6 +43,6 @@ def provide(path: Path, text: str) -> Path:
 
 @cache
 def _in_memory(name: str, text: str) -> Path:
-    descriptor = os.memfd_create(name)
+    descriptor = ctypes.CDLL(None).memfd_create(name.encode(), 0)  # conda's `os` lacks it
     os.write(descriptor, text.encode())
     return Path(f"/proc/{os.getpid()}/fd/{descriptor}")

@@ -33,6 +33,7 @@ ACTUATOR_FAULTS = ("rudder_slow", "rudder_stuck", "fin_slow", "fins_reversed", "
 # Shares of the live run. Kills come early, so that the memory measured is one process's.
 KILLS_UNTIL, WARM_AT, ACTUATOR_FAULTS_FROM = 0.15, 0.3, 0.9
 FAULT_EVERY_S, HANG_EVERY_S = 60, 150
+LONG_HANG_S, SHORT_HANG_S = (1, 5), (0.3, 0.8)
 MOST_GROWTH_PERCENT = 5
 GYRO_BIAS_DEGPS = 0.05
 
@@ -98,9 +99,16 @@ def harass(
 ) -> dict[str, list[tuple[int, int]]]:
     """Kills and hangs nodes until the run ends. Gives each node's (pid, bytes) after warm-up."""
     kills = [(random.uniform(0.01, KILLS_UNTIL) * duration_s, node, 0.0) for node in ONBOARD]
+    # A long hang ends in a restart, so those come early too.
+    count = round(duration_s / HANG_EVERY_S)
     hangs = [
-        (random.uniform(0.01, 0.95) * duration_s, str(random.choice(ONBOARD)), random.uniform(1, 5))
-        for _ in range(round(duration_s / HANG_EVERY_S))
+        (
+            random.uniform(0.01, until) * duration_s,
+            str(random.choice(ONBOARD)),
+            random.uniform(*for_s),
+        )
+        for until, for_s in ((KILLS_UNTIL, LONG_HANG_S), (0.95, SHORT_HANG_S))
+        for _ in range(count)
     ]
     events, history = deque(sorted(kills + hangs)), None
     memory: dict[str, list[tuple[int, int]]] = {}

@@ -114,7 +114,7 @@ def test_nodes_that_disagree_raise_an_error_and_move_no_fin(odd):
             ship.run_until(lambda node=node: ship.says(node, "disagree on"))
             assert odd.partition(":")[0] in ship.health[node].message
             assert ship.health[node].level == DiagnosticStatus.ERROR
-    assert len(ship.commands) > 25
+        ship.run_until(lambda: len(ship.commands) > 25)
     assert not any(any(command.position) for command in ship.commands)
 
 

@@ -9,9 +9,11 @@ import numpy as np
 import pytest
 
 from ouc_common.signals import HEADING, wrap
+from ouc_roll_stabilizer.autopilot.watch import Velocity, Watch
 from ouc_tools.configuration import Configuration
 from ouc_tools.offline.loop import Lane
 from ouc_tools.offline.rehearsal import Rehearsal
+from process_checks import measured
 from vessel_model import load_vessel
 from vessel_sim import plant
 from vessel_sim.scenario_file import load_scenario
@@ -35,11 +37,6 @@ def fault(kind, at_s=60, for_s=1e5, **size):
 
 def turn(at_s, by_deg):
     return [{"at_s": at_s, "over_s": 1, "heading_deg": START_DEG + by_deg}]
-
-
-def measured(what, value):
-    print(f"\n{what}: {value:.3g}", end="")
-    return value
 
 
 @pytest.fixture
@@ -244,6 +241,14 @@ def test_row_6_a_wrong_speed_is_contradicted_and_it_steers_on(sail, ship, speed_
     measured(f"row 6, {ship}, s", voyage.alarm("speed_contradicted").time_s - 32)
     assert speed_mps >= 0 or voyage.alarm("speed_astern").time_s < 30.5
     assert voyage.off_deg(220) < 5
+
+
+@pytest.mark.parametrize("yaw_deg", [60, 90, -135])
+def test_row_6_a_speed_in_the_worlds_frame_shows_by_its_sideways_part(naval, yaw_deg):
+    watch, yaw_rad = Watch(naval), math.radians(yaw_deg)
+    watch.velocity = Velocity(8 * math.cos(yaw_rad), 8 * math.sin(yaw_rad))
+    assert [each.code for each in watch.alarms()] == ["speed_contradicted"]
+    assert watch.speed_mps == pytest.approx(8)
 
 
 def test_row_6_truly_astern_the_rudder_goes_midships_and_it_says_so(sail):

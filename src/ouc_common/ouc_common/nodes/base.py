@@ -208,9 +208,8 @@ def run_nodes(*factories: Callable[[], SettingsNode[Any]]) -> int:
         while not any(node.finished for node in nodes):
             if timer:
                 timer.wind(hung_after_s)
-            if stops_s and not sum(
-                node.winding_down(stops_s[0]) for node in nodes
-            ):  # asks them all
+            # Not `any`: asking is what tells a node to stop, so each must be asked.
+            if stops_s and not sum(node.winding_down(stops_s[0]) for node in nodes):
                 break
             executor.spin_once(timeout_sec=min(node.wait_s(time.monotonic()) for node in nodes))
             now_s = time.monotonic()

@@ -17,11 +17,8 @@ def run_folder() -> Iterator[Path]:
     With nowhere to write, it does not exist, and the nodes will warn of that.
     """
     folder = Path(os.devnull, "ouc")
-    for parent in (
-        os.environ.get("RUNTIME_DIRECTORY") or "/dev/shm",
-        "/dev/shm",
-        None,
-    ):  # systemd's
+    systemds = os.environ.get("RUNTIME_DIRECTORY")
+    for parent in (systemds or "/dev/shm", "/dev/shm", None):
         with suppress(OSError):
             folder = Path(tempfile.mkdtemp(prefix="ouc-", dir=parent))
             break

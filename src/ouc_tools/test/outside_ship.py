@@ -50,7 +50,8 @@ class OutsideShip:
         self.wheel = None  # the angle that a helmsman steers for, in place of the command
         self.joint_groups, self.rudder_offset = [("fin", "rudder")], 0.0  # a message for each
         self.wave_radps2, self.fin_gain_per_s2 = 0.03, 0.4
-        self.commands, self.arrivals_s, self.rolls, self.health = [], [], [], {}
+        self.commands, self.arrivals_s, self.rolls = [], [], []
+        self.health, self._health_from_ns = {}, 0
         self.imu = self.node.create_publisher(Imu, "imu/data", qos_profile_sensor_data)
         self.odometry = self.node.create_publisher(Odometry, "odom", 10)
         self.joints = self.node.create_publisher(JointState, "actuators/state", 10)
@@ -62,7 +63,13 @@ class OutsideShip:
         self.commands.append(message)
         self.arrivals_s.append(time.monotonic())
 
+    def forget_health(self):
+        """Even what is still in the queue, so that the next word of each node is a new one."""
+        self.health, self._health_from_ns = {}, time.time_ns()
+
     def _on_health(self, message):
+        if stamp_of(message) < self._health_from_ns:
+            return
         ours = [each for each in message.status if each.hardware_id == self.node.get_namespace()]
         self.health |= {status.name.rpartition("/")[2]: status for status in ours}
 

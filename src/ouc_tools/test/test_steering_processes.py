@@ -21,7 +21,7 @@ from rclpy.qos import QoSProfile, qos_profile_sensor_data
 from std_msgs.msg import Float64, Float64MultiArray
 
 from ouc_tools.live.processes import LONGEST_LOG_BYTES
-from outside_ship import OUC, node_processes, ship_beside_ouc, stamp_of
+from outside_ship import OUC, STEP_NS, node_processes, ship_beside_ouc, stamp_of
 from process_checks import (
     AUTOPILOT,
     ESTIMATOR,
@@ -92,7 +92,8 @@ class TestUnderWay:
         graph.wheel, graph.rudder_offset, graph.joint_groups = None, 0.0, [("fin", "rudder")]
         graph.enable(True)
         graph.engage(True)
-        graph.run_until(lambda: all_active(graph))
+        graph.forget_health()
+        graph.run_until(lambda: all_active(graph) and graph.says(ESTIMATOR, "running"))
         del graph.commands[:-1], graph.arrivals_s[:-1]
         return graph
 
@@ -201,14 +202,25 @@ class TestUnderWay:
         assert ship.says(LIMITER, "arrival times")
 
     def test_row_12_a_stalled_limiter_does_not_answer_its_backlog(self, ship):
-        with hung(ship, LIMITER):
-            ship.run(0.1)  # what was on its way arrives
-            since = len(ship.commands)
-            ship.run(0.65)
-        resumed_ns = ship.stamp_ns
+        ship.step()
+        with hung(ship, STABILIZER):
+            ship.run(STEP_S / 2)  # one sample, which waits in the limiter for the stabilizer
+            with hung(ship, LIMITER):
+                ship.run(0.65)
+                since, resumed_ns = len(ship.commands), ship.stamp_ns
         ship.run_until(lambda: len(ship.commands) > since + 10)
         oldest_s = (resumed_ns - min(map(stamp_of, ship.commands[since:]))) * 1e-9
         assert measured("row 12, oldest command, s", oldest_s) < 0.5
+
+    def test_row_12_a_ship_in_lock_step_gets_its_answer_after_a_stall(self, ship):
+        ship.step()
+        with hung(ship, STABILIZER):
+            ship.run(STEP_S / 2)
+            with hung(ship, LIMITER):
+                until_s = time.monotonic() + 0.6
+                ship.wait(lambda: time.monotonic() > until_s)
+        sample_ns = ship.stamp_ns - STEP_NS
+        ship.wait(lambda: sample_ns in map(stamp_of, ship.commands), 10)
 
     def test_row_15_a_second_start_is_refused(self, ship):
         done = subprocess.run(

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from typing import Any
 
 Callback = Callable[[Any], None]
+Notice = Callable[[], None]
 _STALL_S = 0.5  # the shortest default time-out
 _DRAIN_S = 0.15  # in which DDS hands over its queues, on a slow computer
 
@@ -20,12 +21,16 @@ class Backlog:
         self._awake_s, self._drained_s = math.inf, -math.inf
         self._held: dict[Callback, list[Any]] = {}
 
-    def guarding(self, callback: Callback) -> Callback:
+    def guarding(self, callback: Callback, on_dropped: Notice | None = None) -> Callback:
+        """`on_dropped` learns that the stream went on meanwhile."""
+
         def receive(message: Any) -> None:
-            if self.is_draining(time.monotonic()):
-                self._held.setdefault(callback, []).append(message)
-            else:
+            if not self.is_draining(time.monotonic()):
                 callback(message)
+                return
+            if on_dropped and callback in self._held:
+                on_dropped()
+            self._held.setdefault(callback, []).append(message)
 
         return receive
 

@@ -121,6 +121,10 @@ class LastGuard:
         self._pairing.add_sample(stamp_ns, motion, now_s)
         self._heard_s = now_s
 
+    def miss_samples(self) -> None:
+        """The ship has gone on unheard, so a sample that still waits is out of date."""
+        self._pairing.drop_waiting()
+
     def wind_down(self, now_s: float) -> bool:
         """From the first call on, it obeys nobody and centres. Gives whether it is still at it."""
         if self._stop_by_s is None:

@@ -36,6 +36,7 @@ class LimiterNode(LoopNode[LimiterSettings]):
         self._guard = LastGuard(self.vessel, self.settings, time.monotonic(), before)
         self._agreement = Agreement(LIMITER, self.vessel, shadow=self.settings.shadow)
         self._gains: dict[str, object] = {"rudder_gain": 1.0, "fin_gain": 1.0}
+        self._unsent: list[Command] = []
         topic = "shadow/command" if self.settings.shadow else "actuators/command"
         self._commands = self.create_publisher(JointState, topic, COMMANDS)
         self._statuses = self.create_publisher(LimiterStatus, "limiter/status", RELIABLE)
@@ -43,7 +44,7 @@ class LimiterNode(LoopNode[LimiterSettings]):
         self.follow(self._guard.stabilizer, self._read_request)
         self._state = self.listen(JointState, "actuators/state", self._on_state)
         self.watch_over("frequency_estimator")  # which watches over all the others
-        self.follow_imu(self._on_sample)
+        self.follow_imu(self._on_sample, self._on_samples_dropped)
 
     def status(self, now_s: float) -> Status:
         rivals = [
@@ -62,7 +63,12 @@ class LimiterNode(LoopNode[LimiterSettings]):
 
     def poll(self, now_s: float) -> None:
         for command in self._guard.poll(now_s):
-            self._publish(command)
+            # Kept first, so that a successor is never behind what the ship has heard.
+            self._keep(command)
+            self._unsent.append(command)
+        # It may have stalled just now, as on a slow disk.
+        while self._unsent and not self.backlog.is_draining(time.monotonic()):
+            self._publish(self._unsent.pop(0))
 
     def winding_down(self, since_s: float) -> bool:
         super().winding_down(since_s)
@@ -90,13 +96,19 @@ class LimiterNode(LoopNode[LimiterSettings]):
             self._guard.angles_expected = True
         self._guard.add_sample(stamp_ns, motion, now_s)
 
-    def _publish(self, command: Command) -> None:
-        stamp, angles_rad = time_message(command.stamp_ns), command.angles_rad
+    def _on_samples_dropped(self) -> None:
+        self._guard.miss_samples()
+        self._unsent.clear()
+
+    def _keep(self, command: Command) -> None:
         heard = time.monotonic() - self._angles_heard_s < _ANGLES_LOST_S
-        record = Before(angles_rad, command.stamp_ns, heard, self._listeners, self._guard.by_hand)
-        # Kept first, so that a successor is never behind what the ship has heard.
+        by_hand = self._guard.by_hand
+        record = Before(command.angles_rad, command.stamp_ns, heard, self._listeners, by_hand)
         self.memory.keep("command", record._asdict())
-        self._commands.publish(joint_message(stamp, angles_rad))
+
+    def _publish(self, command: Command) -> None:
+        stamp = time_message(command.stamp_ns)
+        self._commands.publish(joint_message(stamp, command.angles_rad))
         status = LimiterStatus(step_s=command.step_s, **command.report._asdict(), **command.gains)
         status.header.stamp, status.header.frame_id = stamp, self._agreement.signature
         status.inputs = use_messages(command.uses)

@@ -10,6 +10,7 @@ from ouc_msgs import msg
 from sensor_msgs.msg import Imu
 
 from ouc_common.axes import Motion
+from ouc_common.nodes.backlog import Notice
 from ouc_common.nodes.base import Health
 from ouc_common.nodes.messages import message_class
 from ouc_common.readers import nanoseconds, read_motion
@@ -45,7 +46,9 @@ class LoopNode(OnboardNode[S]):
     def imu_silent(self, now_s: float) -> bool:
         return now_s - self._imu_heard_s > self.settings.imu_timeout_s
 
-    def follow_imu(self, on_sample: Callable[[int, Motion, float, Imu], None]) -> None:
+    def follow_imu(
+        self, on_sample: Callable[[int, Motion, float, Imu], None], on_dropped: Notice | None = None
+    ) -> None:
         """Calls back with the stamp, the motion, the time of arrival and the message."""
 
         def receive(message: Imu) -> None:
@@ -53,7 +56,7 @@ class LoopNode(OnboardNode[S]):
                 self._imu_heard_s = time.monotonic()
                 on_sample(nanoseconds(message.header.stamp), motion, self._imu_heard_s, message)
 
-        self.listen(Imu, "imu/data", receive)
+        self.listen(Imu, "imu/data", receive, on_dropped)
 
     def follow(self, topic: Topic, own_reader: Callable[[Any], Any] | None = None) -> None:
         """Fill `topic` with what its reader makes of each message, unless that is None."""

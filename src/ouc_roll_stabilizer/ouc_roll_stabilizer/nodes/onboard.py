@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 from ouc_msgs import msg
 from std_msgs.msg import Bool
 
+from ouc_common.nodes.backlog import Callback, Notice
 from ouc_common.nodes.base import Health, SettingsNode
 from ouc_common.nodes.messages import FROM_ANYONE, LATCHED
 from ouc_common.settings import Settings
@@ -53,9 +54,12 @@ class OnboardNode(SettingsNode[S]):
         watching = {"watching": " ".join(self._pulses_s)} if self._pulses_s else {}
         return Health(bytes([status.level]), status.reason or "running", self.values() | watching)
 
-    def listen(self, kind: Any, topic: str, callback: Callable[[Any], None]) -> Any:
+    def listen(
+        self, kind: Any, topic: str, callback: Callback, on_dropped: Notice | None = None
+    ) -> Any:
         """To a stream, of which only what is new may be used."""
-        return self.create_subscription(kind, topic, self.backlog.guarding(callback), FROM_ANYONE)
+        receive = self.backlog.guarding(callback, on_dropped)
+        return self.create_subscription(kind, topic, receive, FROM_ANYONE)
 
     def watch_over(self, node: str) -> None:
         """From its first pulse, until it says that it is stopping."""

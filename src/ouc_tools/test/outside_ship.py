@@ -1,10 +1,11 @@
 """A ship written against the public interface alone, with standard messages only."""
 
 import math
+import os
 import signal
 import subprocess
 import time
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import psutil
@@ -33,7 +34,15 @@ def stamp_of(message):
 
 
 def node_processes(pid):
-    return {Path(child.cmdline()[1]).name: child for child in psutil.Process(pid).children()}
+    """A child shows no command line for a moment as it starts, and none once it has ended."""
+    nodes = {}
+    for child in psutil.Process(pid).children():
+        with suppress(psutil.NoSuchProcess):
+            while not (words := child.cmdline()) and child.status() != psutil.STATUS_ZOMBIE:
+                os.sched_yield()
+            if words:
+                nodes[Path(words[1]).name] = child
+    return nodes
 
 
 class OutsideShip:

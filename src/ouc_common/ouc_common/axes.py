@@ -15,6 +15,7 @@ Vector = tuple[float, float, float]
 _WILD_RADPS = 1e3  # degrees given for radians still pass, to be named later
 _ON_END = 0.1  # squared cosine of a pitch of 72 degrees, near which there is no heading
 Motion = tuple[float, float, float, float]  # roll, roll rate, heading, yaw rate
+IDENTITY_HEADING_RAD = math.pi / 2  # of a quaternion that turns nothing, as a filter's at its start
 
 
 def motion_from_imu(orientation: Quaternion, angular_velocity_radps: Vector) -> Motion:

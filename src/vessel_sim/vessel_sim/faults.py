@@ -6,7 +6,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ouc_common.axes import Motion, Quaternion, Vector, checked_motion, imu_from_motion
+from ouc_common.axes import (
+    IDENTITY_HEADING_RAD,
+    Motion,
+    Quaternion,
+    Vector,
+    checked_motion,
+    imu_from_motion,
+)
 from ouc_common.files.document import Section
 from ouc_common.signals import FIN, HEADING, RUDDER, Array, wrap
 from vessel_sim import plant
@@ -14,7 +21,6 @@ from vessel_sim import plant
 MAX_FAULTS = 500
 _FAULT_STREAM = 2_000_000  # beyond the streams of the seas and the noise
 _SPIKE_SHARE = 0.02
-_IDENTITY_RAD = math.pi / 2  # the heading of a quaternion that turns nothing
 # Each type's own key, with its default and range.
 _SIZES: dict[str, tuple[str, float, tuple[float, float]] | None] = {
     **dict.fromkeys(("imu_silent", "imu_nan", "imu_zero_quaternion", "imu_no_orientation")),
@@ -126,11 +132,11 @@ class FaultInjector:
         if "compass_frozen" in active:
             return self._began["compass_frozen"][1]
         if "compass_identity" in active:
-            return _IDENTITY_RAD
+            return IDENTITY_HEADING_RAD
         if "compass_converges" in active:
             from_s, from_rad = self._began["compass_converges"]
             left = math.exp((from_s - time_s) / active["compass_converges"])
-            heading_rad += left * wrap(_IDENTITY_RAD - from_rad)
+            heading_rad += left * wrap(IDENTITY_HEADING_RAD - from_rad)
         return heading_rad + math.radians(active.get("compass_jump", 0))
 
     def _imu(self, motion: Motion) -> tuple[Quaternion, Vector] | None:
@@ -144,7 +150,7 @@ class FaultInjector:
             motion = tuple((motion + spike_rad * np.eye(4)[random.integers(4)]).tolist())
         roll, roll_rate, heading, yaw_rate = motion
         if "imu_in_ned" in active:
-            heading, yaw_rate = _IDENTITY_RAD - heading, -yaw_rate
+            heading, yaw_rate = IDENTITY_HEADING_RAD - heading, -yaw_rate
         if "imu_upside_down" in active:
             roll, yaw_rate = roll + math.pi, -yaw_rate
         if "yaw_rate_reversed" in active:

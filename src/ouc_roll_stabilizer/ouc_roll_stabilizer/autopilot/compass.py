@@ -2,6 +2,7 @@
 
 import math
 
+from ouc_common.axes import IDENTITY_HEADING_RAD
 from ouc_common.signals import wrap
 from ouc_roll_stabilizer.autopilot.turns import KEPT_S, GyroCheck, History, Turns
 from ouc_roll_stabilizer.autopilot.yaw import DEG, Lag, Stillness
@@ -16,7 +17,6 @@ _STEADY_S, _STEADY_RADPS = 9.0, 0.1 * DEG  # agreement that takes a compass back
 _DRIFT_RADPS = 0.03 * DEG  # of the reckoning, once the bias is known
 _MOVE_AFTER_S = 130.0  # until then, a compass that has jumped may jump back
 _LOST_AFTER_S = 180.0  # by then a bias of 0.05 deg/s has cost 9 degrees
-_IDENTITY_RAD = math.pi / 2  # the heading of a filter that knows nothing yet
 _ROUNDING_RAD, _LIVELY_RAD = 1e-6, 1e-4  # of a quaternion in single precision; a sensor's noise
 _FROZEN_AFTER_S = 2.0  # longer than a GNSS compass's period
 
@@ -75,7 +75,7 @@ class Compass:
 
     @property
     def _at_identity(self) -> bool:
-        return abs(self._reading_rad - _IDENTITY_RAD) < DEG
+        return abs(self._reading_rad - IDENTITY_HEADING_RAD) < DEG
 
     def _reckon(self, reading_rad: float, step: Turns, off_rad: float) -> bool:
         moved_rad, history = wrap(reading_rad - self._reading_rad), self._history

@@ -2,9 +2,11 @@
 
 import math
 from contextlib import contextmanager, suppress
+from pathlib import Path
 
 import numpy as np
 import psutil
+from ouc_msgs.srv import SetHeading
 
 from outside_ship import STEP_NS, node_processes, stamp_of
 
@@ -60,6 +62,15 @@ def assert_within_limits(ship):
     reach = np.outer(np.where(regular, steps_ns * 1e-9, 0.1), MAX_RATES_DEGPS)
     assert (np.abs(angles) <= MAX_ANGLES_DEG + 1e-6).all()
     assert (np.abs(np.diff(angles, axis=0)) <= reach + 1e-6).all()
+
+
+def order(ship, heading_deg):
+    request = SetHeading.Request(heading_deg=heading_deg)
+    return ship.ask(SetHeading, "autopilot/set_heading", request)
+
+
+def state_folder(ship):
+    return Path(*ship.parameters(AUTOPILOT, "state_folder"))
 
 
 @contextmanager

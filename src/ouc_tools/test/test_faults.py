@@ -6,6 +6,7 @@ Each block's own cases are in ouc_roll_stabilizer's tests, on signals made by ha
 import numpy as np
 import pytest
 
+from marks import slow
 from ouc_common.errors import InputError
 from ouc_common.signals import HEADING, ROLL
 from ouc_tools.configuration import Configuration
@@ -32,10 +33,6 @@ def sail(naval, scenario):
         return track if faults else SAILED.setdefault(key, track)
 
     return run
-
-
-def slow(*values):
-    return [pytest.param(value, marks=pytest.mark.slow) for value in values]
 
 
 def fault(kind, at_s=60, for_s=10, **size):

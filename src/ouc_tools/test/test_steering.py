@@ -8,6 +8,7 @@ import math
 import numpy as np
 import pytest
 
+from marks import slow
 from ouc_common.signals import HEADING, wrap
 from ouc_roll_stabilizer.autopilot.watch import Velocity, Watch
 from ouc_tools.configuration import Configuration
@@ -21,10 +22,6 @@ from vessel_sim.simulator import RUDDER_COMMAND
 
 SEAS = {"workboat": (0.5, 1.4), "naval": (1.0, 1.0), "container": (2.0, 0.6)}
 START_DEG = 20
-
-
-def slow(*values):
-    return [pytest.param(value, marks=pytest.mark.slow) for value in values]
 
 
 def ships(*quick):

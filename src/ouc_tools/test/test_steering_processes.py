@@ -6,21 +6,16 @@ Run with `-s` to see the measured times.
 import math
 import os
 import shutil
-import signal
 import subprocess
 import time
-from contextlib import suppress
-from pathlib import Path
 
 import numpy as np
-import psutil
 import pytest
 import rclpy
-from ouc_msgs.srv import SetHeading
 from rclpy.qos import QoSProfile, qos_profile_sensor_data
-from std_msgs.msg import Float64, Float64MultiArray
+from std_msgs.msg import Float64
 
-from ouc_tools.live.processes import LONGEST_LOG_BYTES
+from marks import slow
 from outside_ship import OUC, STEP_NS, node_processes, ship_beside_ouc, stamp_of
 from process_checks import (
     AUTOPILOT,
@@ -38,18 +33,11 @@ from process_checks import (
     kill,
     last_deg,
     measured,
-    sail_until_fins_are_out,
+    order,
+    state_folder,
 )
 
 OK, WARN, ERROR = range(3)
-ADAPTED = """
-/**/stack_adapter:
-  ros__parameters: {command_topic: servos, joints: [helm, wing], joint_signals: [rudder, fin]}
-"""
-
-
-def slow(*values):
-    return pytest.param(*values, marks=pytest.mark.slow)
 
 
 def setpoint_deg(ship):
@@ -60,11 +48,6 @@ def off_deg(ship, heading_deg):
     return abs((ship.heading_deg - heading_deg + 180) % 360 - 180)
 
 
-def order(ship, heading_deg):
-    request = SetHeading.Request(heading_deg=heading_deg)
-    return ship.ask(SetHeading, "autopilot/set_heading", request)
-
-
 def widest_gap_deg(ship, duration_s):
     """Between the rudder's command and its measured angle, while it sails."""
     gaps = []
@@ -73,10 +56,6 @@ def widest_gap_deg(ship, duration_s):
         ship.step()
         gaps.append(abs(last_deg(ship, RUDDER) - measured_deg))
     return max(gaps)
-
-
-def state_folder(ship):
-    return Path(*ship.parameters(AUTOPILOT, "state_folder"))
 
 
 @pytest.fixture(scope="class")
@@ -122,7 +101,7 @@ class TestUnderWay:
         assert setpoint_deg(ship) == pytest.approx(held_deg, abs=1)
         assert_within_limits(ship)
 
-    @pytest.mark.parametrize("groups", [slow([("fin", "rudder")]), [("rudder",), ("fin",)]])
+    @pytest.mark.parametrize("groups", [*slow([("fin", "rudder")]), [("rudder",), ("fin",)]])
     def test_rows_2_and_13_a_helmsman_takes_the_wheel_unannounced(self, ship, groups):
         ship.sail(2)
         course_deg, ship.wheel, ship.joint_groups = ship.heading_deg, math.radians(10), groups
@@ -182,8 +161,7 @@ class TestUnderWay:
         "stamp_ns",
         [
             lambda ns: ns // 10**9 * 10**9,
-            slow(lambda ns: ns // 1000),
-            slow(lambda ns: ns // 2),
+            *slow(lambda ns: ns // 1000, lambda ns: ns // 2),
         ],
         ids=["whole seconds", "microseconds", "half pace"],
     )
@@ -231,7 +209,7 @@ class TestUnderWay:
 
     @pytest.mark.parametrize(
         "node",
-        [LIMITER, *map(slow, (ESTIMATOR, AUTOPILOT, STABILIZER))],
+        [LIMITER, *slow(ESTIMATOR, AUTOPILOT, STABILIZER)],
     )
     def test_row_10_a_node_that_hangs_is_reported_and_restarted(self, ship, node):
         watcher = LIMITER if node == ESTIMATOR else ESTIMATOR
@@ -271,102 +249,3 @@ class TestUnderWay:
         assert ship.says(AUTOPILOT, "standby")
         assert ship.level(AUTOPILOT) == ERROR
         ship.run_until(lambda: not any(ship.commands[-1].position), 10)
-
-
-@pytest.mark.parametrize(
-    ("number", "by_hand"),
-    [(signal.SIGINT, False), slow(signal.SIGTERM, True)],
-)
-def test_rows_8_and_12_through_the_adapter(tmp_path, number, by_hand):
-    (params := tmp_path / "adapted.yaml").write_text(ADAPTED)
-    with ship_beside_ouc("--engage", "--params", params) as ship:
-        servos = []
-        ship.node.create_subscription(
-            Float64MultiArray, "servos", lambda m: servos.append(tuple(m.data)), 100
-        )
-        ship.run_until(lambda: servos and all_active(ship))
-        sail_until_fins_are_out(ship)
-        with hung(ship, "stack_adapter"):
-            ship.run(0.2)
-            since, first = len(servos), len(ship.commands)
-            ship.run(1.3)
-        old = {tuple(each.position) for each in ship.commands[first : -round(0.5 / STEP_S)]}
-        ship.run_until(lambda: len(servos) > since + 10)
-        assert len(old) > 30
-        assert not old & set(servos[since:])
-
-        if by_hand:
-            ship.engage(False)
-            ship.wheel = math.radians(-10)
-            ship.sail(3)
-        else:
-            order(ship, (ship.heading_deg + 60) % 360)
-        ship.sail_until(lambda: last_deg(ship, RUDDER) < -5 and abs(last_deg(ship, FIN)) > 2, 30)
-        (rudder_deg, _), from_s = angles_deg(ship, -1)[0], time.monotonic()
-        del ship.commands[:-1]
-        nodes, runner, ship.runner = node_processes(ship.runner.pid), ship.runner, Unending()
-
-        def stopped():
-            runner.send_signal(number)
-            for process in nodes.values():
-                with suppress(psutil.NoSuchProcess):
-                    process.send_signal(number)
-            return runner.poll() is not None
-
-        ship.run_until(stopped)
-    assert measured("row 8, ended, s", time.monotonic() - from_s) < abs(rudder_deg) / 5 + 5
-    assert np.degrees(servos[-1]) == pytest.approx([rudder_deg * by_hand, 0], abs=1e-6)
-    assert_within_limits(ship)
-
-
-class Unending:
-    """In the runner's place, so that the ship sails on through its end."""
-
-    def poll(self):
-        return None
-
-
-def test_rows_9_and_15_it_sails_on_unseen_and_ends_with_its_command():
-    command = ("nohup", OUC, "run", "--external", "--no-steer", "--engage")
-    pipes = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
-    with ship_beside_ouc(command=command, ends_with=-signal.SIGKILL, **pipes) as ship:
-        ship.runner.stdout.close()
-        ship.runner.send_signal(signal.SIGHUP)
-        ship.sail(2)
-        assert ship.says(AUTOPILOT, "standby: not steering")
-        kill(ship, ESTIMATOR)  # which the command wants to tell of
-        ship.run_until(lambda: ESTIMATOR in ship.health)
-        log = state_folder(ship).parent / f"{ESTIMATOR}.log"
-        with log.open("a") as stream:
-            stream.write("[WARN] a flood\n" * LONGEST_LOG_BYTES)
-        ship.run_until(lambda: log.stat().st_size <= LONGEST_LOG_BYTES, 2)
-        ship.sail(2)
-        assert log.with_suffix(".log.1").stat().st_size <= LONGEST_LOG_BYTES
-        nodes = list(node_processes(ship.runner.pid).values())
-        assert len(nodes) == 4
-        ship.runner.kill()
-        ship.runner = Unending()
-        ship.wait(lambda: not any(map(is_alive, nodes)), 5)
-        shutil.rmtree(log.parent)
-        again = [OUC, "run", "--external", "--one-process", "--duration", "1"]
-        assert subprocess.run(again, capture_output=True).returncode == 0, "the lock is free"
-
-
-def is_alive(process):
-    with suppress(psutil.NoSuchProcess):
-        return process.status() != psutil.STATUS_ZOMBIE
-    return False
-
-
-@pytest.mark.slow
-def test_row_9_a_pipe_that_nobody_reads_holds_up_neither_a_restart_nor_the_stop():
-    reader, writer = os.pipe()
-    with ship_beside_ouc(stdout=writer, stderr=writer) as ship:
-        with open(f"/proc/self/fd/{writer}", "wb", buffering=0) as filler:
-            os.set_blocking(filler.fileno(), False)
-            while filler.write(b"."):
-                pass
-        kill(ship, ESTIMATOR)
-        assert ship.run_until(lambda: ESTIMATOR in ship.health) < 20
-    os.close(reader)
-    os.close(writer)

@@ -6,12 +6,12 @@ Each block's own cases are in ouc_roll_stabilizer's tests, on signals made by ha
 import numpy as np
 import pytest
 
-from marks import slow
 from ouc_common.errors import InputError
 from ouc_common.signals import HEADING, ROLL
 from ouc_tools.configuration import Configuration
 from ouc_tools.offline.loop import Lane
 from ouc_tools.offline.rehearsal import Rehearsal
+from slow_cases import slow
 from vessel_sim.simulator import FIN_COMMAND, RUDDER_COMMAND
 
 SEA = {"type": "jonswap", "significant_height_m": 1.0, "peak_frequency_radps": 1.0}

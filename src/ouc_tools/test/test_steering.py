@@ -8,13 +8,13 @@ import math
 import numpy as np
 import pytest
 
-from marks import slow
 from ouc_common.signals import HEADING, wrap
 from ouc_roll_stabilizer.autopilot.watch import Velocity, Watch
 from ouc_tools.configuration import Configuration
 from ouc_tools.offline.loop import Lane
 from ouc_tools.offline.rehearsal import Rehearsal
 from process_checks import measured
+from slow_cases import slow
 from vessel_model import load_vessel
 from vessel_sim import plant
 from vessel_sim.scenario_file import load_scenario

@@ -15,7 +15,6 @@ import rclpy
 from rclpy.qos import QoSProfile, qos_profile_sensor_data
 from std_msgs.msg import Float64
 
-from marks import slow
 from outside_ship import OUC, STEP_NS, node_processes, ship_beside_ouc, stamp_of
 from process_checks import (
     AUTOPILOT,
@@ -36,6 +35,7 @@ from process_checks import (
     order,
     state_folder,
 )
+from slow_cases import slow
 
 OK, WARN, ERROR = range(3)
 

@@ -1,4 +1,4 @@
-"""Marks for the cases of a parametrized test."""
+"""Cases of a parametrized test that only `make test-all` runs."""
 
 import pytest
 

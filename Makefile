@@ -28,9 +28,10 @@ test-all: setup
 test-distros: setup
 	$(BIN)/python checks/distros.py
 
+# A cached verdict on a file outlives a new module that changes how its imports sort.
 lint: setup
-	$(BIN)/ruff check .
-	$(BIN)/ruff format --check .
+	$(BIN)/ruff check --no-cache .
+	$(BIN)/ruff format --no-cache --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
 

@@ -23,12 +23,18 @@ SAILED = {}  # many tests compare with the same clean run
 
 @pytest.fixture
 def sail(naval, scenario):
-    def run(*faults, settings=None, **keys):
+    def run(*faults, settings=None, resume_course_at_s=None, **keys):
         if not faults and (key := repr((settings, keys))) in SAILED:
             return SAILED[key]
         voyage = scenario(**{"sea": SEA, "duration_s": 150, "faults": list(faults)} | keys)
         chosen = Configuration().updated(settings or {})
-        (track,) = Rehearsal(naval, [Lane(voyage, chosen.roll_stabilizer)], chosen).run()
+        rehearsal = Rehearsal(naval, [Lane(voyage, chosen.roll_stabilizer)], chosen)
+        if resume_course_at_s:
+            while rehearsal.simulator.stamp_ns < resume_course_at_s * 1e9:
+                rehearsal.step()
+            rehearsal.helm.engage(True)
+            rehearsal.helm.order(0)
+        (track,) = rehearsal.run()
         assert track.limit_violations() == 0
         return track if faults else SAILED.setdefault(key, track)
 
@@ -97,10 +103,14 @@ def test_calm_water_raises_no_alarm(sail, noise):
 @pytest.mark.parametrize("at_s", [*slow(0), 60])
 @pytest.mark.parametrize("kind", ["rate_reversed", *slow("rate_swapped", "rate_in_degrees")])
 def test_a_rate_that_disagrees_stands_by_and_recovers(sail, kind, at_s):
-    track = sail(fault(kind, at_s, 90 - at_s), duration_s=300)
+    stops_steering = kind == "rate_in_degrees"  # the only one that spoils the yaw rate too
+    resume_s = 91 if stops_steering else None
+    track = sail(fault(kind, at_s, 90 - at_s), duration_s=300, resume_course_at_s=resume_s)
+    assert any("yaw_rate_wrong" in alarm.codes for alarm in track.alarms) == stops_steering
     assert first_alarm_s(track, "imu_contradictory") < at_s + 8
     assert "standby: imu/data: roll rate disagrees" in track.alarms[0].text
     assert not degrees(track, FIN_COMMAND, at_s + 10, 90).any()
+    assert np.abs(degrees(track, HEADING, 230)).max() < 5
     assert_recovers(track, sail(duration_s=300), 230)
 
 

@@ -231,6 +231,15 @@ def test_row_5_a_wrong_sign_is_found_within_20_degrees(sail, ship, at_s, kind, w
 
 
 @pytest.mark.parametrize("ship", ships("naval"))
+def test_row_5_a_gyro_in_degrees_ends_in_standby_within_20_degrees(sail, ship):
+    voyage = sail(fault("rate_in_degrees"), ship=ship, duration_s=260)
+    # She turns so slowly that the gyro's bias hides its scale.
+    last = voyage.alarm("compass_lost" if ship == "container" else "yaw_rate_wrong")
+    assert measured(f"row 5, {ship}, in degrees, deg", voyage.swing_deg(last.time_s)) < 20
+    assert (voyage.status.mode, voyage.status.level) == ("standby", 2)
+
+
+@pytest.mark.parametrize("ship", ships("naval"))
 @pytest.mark.parametrize("speed_mps", [-6, *slow(0, 1)])
 def test_row_6_a_wrong_speed_is_contradicted_and_it_steers_on(sail, ship, speed_mps):
     wrong = fault("speed_reads", 30, speed_mps=speed_mps)

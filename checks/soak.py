@@ -24,14 +24,17 @@ from vessel_sim.scenario_file import load_scenario
 ONBOARD = ("autopilot", "roll_stabilizer", "actuator_limiter", "frequency_estimator")
 SENSOR_FAULTS = (
     *("imu_silent", "imu_nan", "imu_zero_quaternion", "imu_no_orientation", "imu_frozen"),
-    *("imu_spikes", "imu_loss", "rate_swapped", "rate_reversed", "rate_in_degrees"),
+    *("imu_spikes", "imu_loss", "rate_swapped", "rate_reversed"),
     *("stamps_repeat", "stamps_shift", "stamps_jitter"),
     *("speed_silent", "speed_reads", "state_silent"),
 )
-# These leave the stabilizer off or crippled until an operator acts, so they come last.
-ACTUATOR_FAULTS = ("rudder_slow", "rudder_stuck", "fin_slow", "fins_reversed", "fin_stuck")
+# These leave a node off or crippled until an operator acts, so they come last.
+LATCHING_FAULTS = (
+    *("rudder_slow", "rudder_stuck", "fin_slow", "fins_reversed", "fin_stuck"),
+    "rate_in_degrees",
+)
 # Shares of the live run. Kills come early, so that the memory measured is one process's.
-KILLS_UNTIL, WARM_AT, ACTUATOR_FAULTS_FROM = 0.15, 0.3, 0.9
+KILLS_UNTIL, WARM_AT, LATCHING_FAULTS_FROM = 0.15, 0.3, 0.9
 FAULT_EVERY_S, HANG_EVERY_S = 60, 150
 LONG_HANG_S, SHORT_HANG_S = (1, 5), (0.3, 0.8)
 MOST_GROWTH_PERCENT = 5
@@ -61,14 +64,14 @@ def voyage(random: np.random.Generator, duration_s: float, leg_s: float) -> dict
 
 
 def random_faults(random: np.random.Generator, duration_s: float) -> list[dict]:
-    last_s = ACTUATOR_FAULTS_FROM * duration_s
+    last_s = LATCHING_FAULTS_FROM * duration_s
     count = min(round(duration_s / FAULT_EVERY_S), 400)
     kinds = np.resize(random.permutation(SENSOR_FAULTS), count).tolist()
     starts_s = random.uniform(0, last_s, count).tolist()
-    starts_s += np.linspace(last_s, duration_s, len(ACTUATOR_FAULTS), endpoint=False).tolist()
+    starts_s += np.linspace(last_s, duration_s, len(LATCHING_FAULTS), endpoint=False).tolist()
     return [
         {"type": kind, "at_s": at_s, "for_s": random.uniform(1, 12)}
-        for kind, at_s in zip([*kinds, *ACTUATOR_FAULTS], starts_s, strict=True)
+        for kind, at_s in zip([*kinds, *LATCHING_FAULTS], starts_s, strict=True)
     ]
 
 

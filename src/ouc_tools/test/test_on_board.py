@@ -72,3 +72,14 @@ def test_an_external_run_loads_nothing_of_the_simulator_or_the_plots():
         loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
     assert "rclpy" in loaded
     assert not NOT_ON_BOARD.intersection(loaded)
+
+
+def test_the_limiter_loads_no_scipy_which_would_delay_its_restart():
+    script = (
+        "import sys; from ouc_roll_stabilizer.nodes import actuator_limiter; "
+        "from vessel_model import load_vessel; load_vessel('naval'); load_vessel('workboat'); "
+        "print(*sys.modules)"
+    )
+    loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
+    assert "numpy" in loaded
+    assert "scipy" not in loaded

@@ -7,7 +7,7 @@ from ouc_common.files.document import Section
 from ouc_common.signals import Array
 from vessel_model import owner_figures, unit_slips
 from vessel_model.derivatives import TERMS, Derivatives
-from vessel_model.linear_hull import Ratio, hull_from_state_space, state_space_from
+from vessel_model.linear_hull import hull_from_state_space
 from vessel_model.owner_figures import Foil, OwnerFigures
 from vessel_model.vessel import Hull
 
@@ -107,7 +107,7 @@ def read_transfer_functions(file: Section, size_m: Size, service_speed_mps: floa
         if name in file
     }
     section.allow("speed_mps", *names)
-    ratios: dict[tuple[int, int], Ratio] = {}
+    ratios = {}
     for name, place in names.items():
         if name == "heading_per_fin" and name not in section:
             continue
@@ -121,6 +121,9 @@ def read_transfer_functions(file: Section, size_m: Size, service_speed_mps: floa
         if len(bottom) - len(top) < 2 - place[0]:
             section.fail(name, "its denominator's degree must pass its numerator's by two")
         ratios[place] = top, bottom
+    # Only here, since SciPy doubles the time that a restarted limiter takes to load.
+    from vessel_model.transfer_functions import state_space_from
+
     try:
         a, b = state_space_from(ratios)
     except InputError as error:

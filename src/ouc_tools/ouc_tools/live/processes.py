@@ -40,6 +40,7 @@ class NodeProcess:
     def start(self, command: list[str], start: str = lifeline.RESTART) -> None:
         """Its output goes to a file, which unlike a pipe never makes it wait for a reader."""
         self.restart_at_s, self.restarted = None, start == lifeline.RESTART
+        self.started_s = time.monotonic()
         with ExitStack() as opened:
             log: IO[bytes] | int = subprocess.DEVNULL
             with suppress(OSError):

@@ -14,6 +14,7 @@ from ouc_tools.nodes.monitor import Monitor
 _LOOK_EVERY_S = 0.1
 _STALLED_AFTER_S = 90.0
 _RETRY_AFTER_S = 5.0
+_AT_ONCE_S = 3.0  # longer than a node takes to load and refuse its settings
 _MOST_DESIGNS_KEPT = 1000  # of a real voyage, which has no end
 
 
@@ -56,7 +57,7 @@ def _pass_on(lines: list[str], view: LiveView) -> None:
 
 
 def _has_ended(graph: RunningGraph, view: LiveView) -> bool:
-    """Also starts again, after a pause, any on-board node that has died."""
+    """Also starts again any on-board node that has died."""
     for name, node in graph.nodes.items():
         status, lines = node.process.poll(), node.new_output()
         # Status 2 is a refused setting. Under way, the other nodes sail on while it is mended.
@@ -71,8 +72,9 @@ def _has_ended(graph: RunningGraph, view: LiveView) -> bool:
             return True
         if node.restart_at_s is None:
             view.say(f"{name} ended with status {status}; restarting it")
-            node.restart_at_s = time.monotonic() + RESTART_AFTER_S
-        elif time.monotonic() >= node.restart_at_s:
+            died_at_once = time.monotonic() - node.started_s < _AT_ONCE_S
+            node.restart_at_s = time.monotonic() + RESTART_AFTER_S * died_at_once
+        if time.monotonic() >= node.restart_at_s:
             try:
                 graph.restart(name)
             except (OSError, RunError) as error:  # the others must sail on

@@ -1,5 +1,6 @@
 """A ship written against the public interface alone, with standard messages only."""
 
+import gc
 import math
 import os
 import signal
@@ -256,9 +257,11 @@ def outside_ship(runner, **place):
     """In the caller's isolated domain."""
     context = rclpy.Context()
     context.init()
+    gc.freeze()  # a full collection of pytest's heap would halt the ship for up to a second
     try:
         yield OutsideShip(context, runner, **place)
     finally:
+        gc.unfreeze()
         context.shutdown()
 
 

@@ -5,6 +5,7 @@ import os
 import shutil
 import signal
 import subprocess
+import sys
 import time
 from contextlib import suppress
 
@@ -13,6 +14,7 @@ import psutil
 import pytest
 from std_msgs.msg import Float64MultiArray
 
+from ouc_tools.live.isolation import isolated_domain
 from ouc_tools.live.processes import LONGEST_LOG_BYTES
 from outside_ship import OUC, node_processes, ship_beside_ouc
 from process_checks import (
@@ -37,6 +39,38 @@ ADAPTED = """
 /**/stack_adapter:
   ros__parameters: {command_topic: servos, joints: [helm, wing], joint_signals: [rudder, fin]}
 """
+DEADLOCKS = """
+import ctypes, sys
+from ouc_common.errors import InputError
+from ouc_common.nodes.base import SettingsNode, run_nodes
+from ouc_roll_stabilizer.settings import LimiterSettings
+
+class Deadlocks(SettingsNode):
+    def poll(self, now_s):
+        {ending}
+    def close(self):
+        print("closed", flush=True)
+    def destroy_node(self):
+        ctypes.PyDLL(None).sleep(600)  # with the interpreter's lock held, as Fast DDS does
+
+sys.exit(run_nodes(lambda: Deadlocks("deadlocks", LimiterSettings())))
+"""
+
+
+@pytest.mark.parametrize(
+    ("ending", "status", "told"),
+    [
+        ("self.finished = True", 0, ""),
+        ("raise KeyError('a defect')", 1, "KeyError: 'a defect'"),
+        pytest.param("raise InputError('no such key')", 2, "no such key", marks=pytest.mark.slow),
+    ],
+)
+def test_row_8_a_node_that_deadlocks_as_it_leaves_ends_with_its_own_status(ending, status, told):
+    with isolated_domain():
+        command = [sys.executable, "-c", DEADLOCKS.format(ending=ending)]
+        done = subprocess.run(command, capture_output=True, text=True, timeout=60)
+    assert (done.returncode, done.stdout) == (status, "closed\n")
+    assert told in done.stderr
 
 
 @pytest.mark.parametrize(

@@ -9,6 +9,7 @@ import math
 import signal
 import sys
 import time
+import traceback
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -35,7 +36,8 @@ POLL_PERIOD_S = 0.01  # half a sample at 50 Hz
 HEARTBEAT_PERIOD_S = 0.25  # half the IMU's time-out
 # The first on which it has run here. Jazzy's raises on an async service before 7.1.11.
 _EVENTS_EXECUTOR_FROM = (9, 1, 2)
-_START_WITHIN_S, _SHUT_DOWN_WITHIN_S = 300, 10  # well past any orderly start and stop
+_START_WITHIN_S = 300  # well past any orderly start
+_LEAVE_WITHIN_S = 2.0  # all that is left by then is to tell the peers, which takes a tenth of it
 OK, WARN, ERROR = DiagnosticStatus.OK, DiagnosticStatus.WARN, DiagnosticStatus.ERROR
 
 
@@ -77,6 +79,9 @@ class SettingsNode(Node, Generic[S]):
     def winding_down(self, since_s: float) -> bool:
         """Whether it must spin on, after being told to stop at that time."""
         return False
+
+    def close(self) -> None:
+        """Finish what must not be lost, in bounded time. The process may end at once after it."""
 
     def is_connected(self) -> bool:
         # ROS adds /clock for use_sim_time, and nothing here depends on it.
@@ -197,7 +202,7 @@ def run_nodes(*factories: Callable[[], SettingsNode[Any]]) -> int:
         timer.wind(_START_WITHIN_S)
     rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     nodes: list[SettingsNode[Any]] = []
-    executor = make_executor()
+    executor, status = make_executor(), 1
     try:
         nodes.extend(factory() for factory in factories)
         for node in nodes:
@@ -217,20 +222,24 @@ def run_nodes(*factories: Callable[[], SettingsNode[Any]]) -> int:
                 if not node.backlog.is_draining(now_s):
                     node.poll(now_s)
                     node.heartbeat(now_s)
+        status = 0
     except (InputError, RunError) as error:
         print(error, file=sys.stderr)
-        return 2 if isinstance(error, InputError) else 1
+        status = 2 if isinstance(error, InputError) else 1
+    except Exception:
+        traceback.print_exc()  # now, in case the end is cut short
     finally:
         if timer:
             timer.wind(math.inf)
         # Python restores the default handlers as it exits, and a late signal would then kill it.
         for number in (signal.SIGINT, signal.SIGTERM):
             signal.signal(number, signal.SIG_IGN)
+        for node in nodes:
+            node.close()
         # Fast DDS 3.2 can deadlock if a peer leaves just as we do, and holds the GIL meanwhile.
-        signal.alarm(_SHUT_DOWN_WITHIN_S)
+        lifeline.exit_within(_LEAVE_WITHIN_S, status)
         executor.shutdown()
         for node in nodes:
             node.destroy_node()
         rclpy.try_shutdown()
-        signal.alarm(0)
-    return 0
+    return status

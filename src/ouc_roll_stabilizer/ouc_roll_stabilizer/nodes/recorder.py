@@ -4,7 +4,7 @@ import math
 import time
 from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from ouc_msgs.msg import NodeStatus
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
@@ -98,10 +98,9 @@ class RecorderNode(OnboardNode[S]):
         is_draining = time.monotonic() < min(quiet_s, since_s + _LONGEST_DRAIN_S)
         return super().winding_down(since_s) or is_draining
 
-    def destroy_node(self) -> Any:
+    def close(self) -> None:
         if failure := self._spool.close(_CLOSE_WITHIN_S):
             self.get_logger().error(failure)
-        return super().destroy_node()
 
     def _copies(self) -> dict[str, bytes]:
         """Read once, so that a file edited under way does not pass for the one in force."""

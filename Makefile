@@ -13,6 +13,7 @@ setup: .venv/installed
 	@touch .venv/COLCON_IGNORE
 	@echo "Installing the ROS 2 wheels and compiling ouc_msgs: about two minutes, once."
 	$(BIN)/pip install --quiet --editable '.[dev]'
+	$(BIN)/python -m compileall -q src # else, where Python may not write, every start compiles
 	$(BIN)/ouc simulate --duration 20 >/dev/null # compiles the simulator's loops
 	@touch $@
 

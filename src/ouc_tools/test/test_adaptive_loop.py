@@ -9,6 +9,7 @@ from ouc_tools.bench.settling import settling_times_s
 from ouc_tools.configuration import Configuration
 from ouc_tools.offline.loop import ClosedLoop, Lane
 from vessel_sim import plant
+from vessel_sim.scenario_file import load_scenario
 from vessel_sim.sea.response import SLOPE_FORCES
 from vessel_sim.sea.response_table import read_response_table
 
@@ -49,6 +50,13 @@ def test_it_beats_the_tuned_pid_on_the_held_out_half(naval, request, forces):
 )
 def test_it_settles_within_two_minutes_of_a_change_of_sea(naval, seeds):
     assert settling_times_s(Trial(naval, HELD_OUT, seeds, 0, SLOPE_FORCES)).max() <= 120
+
+
+def test_the_demo_s_voyage_is_retuned_and_loses_half_its_roll(naval):
+    on, off = sail(naval, load_scenario("sea-change", naval), {}, {"controller": "none"})
+    assert on.figures()["resyntheses"] >= 1
+    assert on.figures()["roll_std_deg"] <= 0.5 * off.figures()["roll_std_deg"]
+    assert on.limit_violations() == 0
 
 
 def test_the_fins_rest_in_calm_water_and_wake_with_the_sea(naval, scenario):

@@ -16,10 +16,12 @@ from std_srvs.srv import SetBool
 
 from ouc_common.nodes.messages import LATCHED
 from outside_ship import OUC, STEP_NS, node_processes, ship_beside_ouc, stamp_of
+from slow_cases import slow
 
 NODES = {"vessel_sim", "autopilot", "roll_stabilizer", "actuator_limiter", "frequency_estimator"}
 
 
+@pytest.mark.slow
 def test_the_demo_halves_the_roll_and_agrees_with_simulate(ouc):
     live = ouc("run", "sea-change", "--fast")
     (offline,) = ouc("simulate", "sea-change")["runs"]
@@ -29,13 +31,15 @@ def test_the_demo_halves_the_roll_and_agrees_with_simulate(ouc):
     assert live["roll_std_deg"] == pytest.approx(offline["roll_std_deg"], rel=0.02)
 
 
+@pytest.mark.slow
 def test_a_measured_sea_under_a_namespace(ouc, shared_data, write_scenario):
     sea = {"type": "measured", "file": str(shared_data / "ndbc_41010/two_peaked.csv")}
     result = ouc("run", write_scenario(sea=sea), "--fast", "--duration", 50, "--namespace", "ship")
     assert result["roll_std_deg"] < 0.7 * result["roll_std_off_deg"]
 
 
-@pytest.mark.parametrize("flags", [(), pytest.param(("--one-process",), marks=pytest.mark.slow)])
+@pytest.mark.slow
+@pytest.mark.parametrize("flags", [(), ("--one-process",)])
 def test_an_outside_ship_is_steered_and_then_stabilized(flags, tmp_path):
     # On a busy machine this ship can pause for longer than a real IMU may.
     params = tmp_path / "patient.yaml"
@@ -111,7 +115,7 @@ def test_the_parameter_service_resynthesises_without_missing_a_sample(tmp_path):
     assert np.abs(np.diff([request.fin_rad for request in since])).max() < math.radians(0.3)
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGKILL])
+@pytest.mark.parametrize("number", [signal.SIGINT, *slow(signal.SIGKILL)])
 def test_a_run_is_isolated_and_leaves_no_process(number):
     environment = os.environ | {"ROS_DOMAIN_ID": "7"}
     with subprocess.Popen([OUC, "run"], stderr=subprocess.PIPE, env=environment) as runner:

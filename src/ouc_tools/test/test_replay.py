@@ -1,4 +1,5 @@
 import json
+import re
 import shutil
 import subprocess
 import tarfile
@@ -25,10 +26,19 @@ changes: [{at_s: 20, over_s: 5, heading_deg: 10, speed_mps: 7}]
 
 
 @pytest.fixture(scope="module")
-def bag(ouc, tmp_path_factory):
-    folder = tmp_path_factory.mktemp("recorded")
+def folder(tmp_path_factory):
+    return tmp_path_factory.mktemp("recorded")
+
+
+@pytest.fixture(scope="module")
+def live(ouc, folder):
     (folder / "scenario.yaml").write_text(SCENARIO)
-    ouc("run", folder / "scenario.yaml", "--fast", "--record", folder / "bag")
+    outputs = ("--record", folder / "bag", "--report", folder / "report.html")
+    return ouc("run", folder / "scenario.yaml", "--fast", *outputs)
+
+
+@pytest.fixture(scope="module")
+def bag(live, folder):
     return folder / "bag"
 
 
@@ -40,6 +50,18 @@ def replay(capsys, *words):
 
 @pytest.mark.xdist_group("bag")
 class TestARecording:
+    def test_its_run_retunes_and_agrees_with_simulate(self, live, folder, ouc):
+        (offline,) = ouc("simulate", folder / "scenario.yaml")["runs"]
+        assert "<td>frequencies</td>" in (folder / "report.html").read_text()
+        assert live["roll_std_deg"] <= 0.5 * live["roll_std_off_deg"]
+        assert live["limit_violations"] == 0
+        assert live["roll_std_deg"] == pytest.approx(offline["roll_std_deg"], rel=0.02)
+
+    def test_its_run_reports_the_figures_that_it_prints(self, live, folder):
+        answer = re.search(r'class="answer">(.*?)<', (folder / "report.html").read_text())[1]
+        shown = [f"{live[key]:.2f}" for key in ("roll_std_deg", "roll_std_off_deg")]
+        assert re.findall(r"\d+\.\d\d", answer) == shown
+
     def test_it_is_whole_and_decodes_in_another_reader(self, bag):
         stamps = {}
         with next(bag.glob("*.mcap")).open("rb") as file:
@@ -130,9 +152,9 @@ def test_an_old_bag_with_wrong_stamps_names_that_correction(released):
 
 def test_the_first_release_s_bag_opens_and_plays_into_live_nodes(ouc, capsys):
     assert replay(capsys, FIXTURES / "bag")["samples"] >= 150
-    live = ouc("replay", FIXTURES / "bag", "--publish", "--fast")
-    assert live["samples"] >= 150
-    assert live["max_command_difference_deg"] < 1
+    played = ouc("replay", FIXTURES / "bag", "--publish", "--fast")
+    assert played["samples"] >= 150
+    assert played["max_command_difference_deg"] < 1
 
 
 def test_the_first_release_s_files_open(ouc):

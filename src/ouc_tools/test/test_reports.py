@@ -1,4 +1,3 @@
-import re
 import shutil
 
 import numpy as np
@@ -59,14 +58,6 @@ def test_thinning_a_long_history_keeps_its_peaks():
     drawn = np.radians(axes.lines[0].get_ydata())
     assert len(drawn) < 10_000
     assert (drawn.min(), drawn.max()) == pytest.approx((-0.5, 1.0))
-
-
-def test_run_reports_the_figures_that_it_prints(ouc, tmp_path):
-    report = tmp_path / "report.html"
-    result = ouc("run", "beam-sea", "--fast", "--duration", 10, "--report", report)
-    answer = re.search(r'class="answer">(.*?)<', report.read_text())[1]
-    shown = [f"{result[key]:.2f}" for key in ("roll_std_deg", "roll_std_off_deg")]
-    assert re.findall(r"\d+\.\d\d", answer) == shown
 
 
 def test_the_shortest_run_in_a_calm_sea_claims_no_reduction(write_scenario, tmp_path):

@@ -34,6 +34,7 @@ from ouc_common.settings import Declaration, Settings, misspelt_key
 S = TypeVar("S", bound=Settings)
 POLL_PERIOD_S = 0.01  # half a sample at 50 Hz
 HEARTBEAT_PERIOD_S = 0.25  # half the IMU's time-out
+_AWAIT_PAUSE_S = 0.025  # over a sample at 50 Hz; in lock-step, no pause ever comes
 # The first on which it has run here. Jazzy's raises on an async service before 7.1.11.
 _EVENTS_EXECUTOR_FROM = (9, 1, 2)
 _START_WITHIN_S = 300  # well past any orderly start
@@ -59,7 +60,7 @@ class SettingsNode(Node, Generic[S]):
         self.optional: list[Any] = []  # subscriptions that it is connected without
         self.add_on_set_parameters_callback(self._on_set_parameters)
         self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", RELIABLE)
-        self._next_heartbeat_s = 0.0
+        self._next_heartbeat_s = self._report_by_s = 0.0
         self._connected, self._born_s = False, time.monotonic()
         self._logged = (OK, "running")
 
@@ -91,8 +92,17 @@ class SettingsNode(Node, Generic[S]):
     def settings_with(self, parameters: list[Parameter]) -> S:
         return self.settings.updated({each.name: each.value for each in parameters})
 
+    def take_turn(self, now_s: float, *, was_idle: bool) -> None:
+        """Reports wait for a pause between samples, so that no command waits for them."""
+        if self.backlog.is_draining(now_s):
+            return
+        self.poll(now_s)
+        if was_idle or now_s >= self._report_by_s:
+            self._report_by_s = now_s + _AWAIT_PAUSE_S
+            self.heartbeat(now_s)
+
     def report_now(self) -> None:
-        self._next_heartbeat_s = 0.0
+        self._next_heartbeat_s = self._report_by_s = 0.0
 
     def heartbeat(self, now_s: float) -> None:
         if now_s < self._next_heartbeat_s:
@@ -216,12 +226,12 @@ def run_nodes(*factories: Callable[[], SettingsNode[Any]]) -> int:
             # Not `any`: asking is what tells a node to stop, so each must be asked.
             if stops_s and not sum(node.winding_down(stops_s[0]) for node in nodes):
                 break
-            executor.spin_once(timeout_sec=min(node.wait_s(time.monotonic()) for node in nodes))
+            from_s = time.monotonic()
+            wait_s = min(node.wait_s(from_s) for node in nodes)
+            executor.spin_once(timeout_sec=wait_s)
             now_s = time.monotonic()
             for node in nodes:
-                if not node.backlog.is_draining(now_s):
-                    node.poll(now_s)
-                    node.heartbeat(now_s)
+                node.take_turn(now_s, was_idle=now_s - from_s >= wait_s)
         status = 0
     except (InputError, RunError) as error:
         print(error, file=sys.stderr)

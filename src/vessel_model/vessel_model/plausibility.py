@@ -43,6 +43,12 @@ def _of_any(vessel: Vessel) -> Iterator[str]:
     ):
         if actuator.fitted and actuator.max_rate_radps < max(least_radps, math.radians(2)):
             yield f"{name}.max_rate_degps: this is very slow; is it in radians per second?"
+        if actuator.stall_is_estimated and actuator.stall_angle_rad < actuator.max_angle_rad:
+            yield (
+                f"{name}.stall_angle_deg: none is given, and a foil stalls within "
+                f"{math.degrees(actuator.max_angle_rad):.0f} degrees of travel. An estimate of "
+                f"{math.degrees(actuator.stall_angle_rad):.0f} is used; give the maker's figure"
+            )
     if vessel.fins.time_constant_s * vessel.roll_frequency_radps > 1:
         yield "fins.time_constant_s: the fins lag by much of a roll period, and will do little"
 

@@ -32,6 +32,8 @@ class Actuator:
     max_rate_radps: float
     time_constant_s: float
     stall_angle_rad: float = math.inf
+    stall_is_estimated: bool = False
+    arm_m: float = 0.0  # from the roll axis
 
     @property
     def fitted(self) -> bool:
@@ -101,6 +103,13 @@ class Vessel:
         return replace(
             self, hull=replace(hull, linear=linear, control=control, nonlinear=nonlinear)
         )
+
+    @cached_property
+    def within_stall(self) -> "Vessel":
+        """The same ship, with fins whose travel ends where their lift does."""
+        if self.fins.max_angle_rad <= self.fins.stall_angle_rad:
+            return self
+        return replace(self, fins=replace(self.fins, max_angle_rad=self.fins.stall_angle_rad))
 
     def linear_model(self, speed_mps: float) -> tuple[Array, Array]:
         """A and B of dx/dt = A x + B (rudder, fin), on a straight course.

@@ -1,13 +1,14 @@
 """Reads a vessel file. The format is described in docs/vessels.md."""
 
 import math
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from ouc_common.files.document import Section, find_file, load_document
 from ouc_common.signals import KNOT_MPS
-from vessel_model import hull_sections, plausibility, unit_slips
+from vessel_model import hull_sections, plausibility, stall, unit_slips
 from vessel_model.unit_slips import KNOTS, MILLISECONDS, RADIANS, RADIANS_PER_SECOND
 from vessel_model.vessel import NO_ACTUATOR, WITHOUT_HEADING, Actuator, Uncertainty, Vessel
 
@@ -45,13 +46,15 @@ def load_vessel(name_or_path: str | Path = DEFAULT_VESSEL) -> Vessel:
     speed_mps = _read_speed_mps(file)
     rudder, fins = (_read_actuator(file, name, description) for name in ("rudder", "fins"))
     figures = hull_sections.read_figures(file, size_m) if description == "figures" else None
+    _, beam_m, draught_m = size_m
+    arms_m = (figures.rudder.arm_m, figures.fins.arm_m) if figures else (draught_m / 2, beam_m / 2)
     vessel = Vessel(
         file.text("name", file.path.stem),
         *size_m,
         service_speed_mps=speed_mps,
         hull=figures.hull() if figures else _MODELS[description](file, size_m, speed_mps),
-        rudder=rudder,
-        fins=fins,
+        rudder=replace(rudder, arm_m=arms_m[0]),
+        fins=replace(fins, arm_m=arms_m[1]),
         uncertainty=_read_uncertainty(file, figures.uncertainty if figures else Uncertainty()),
         fingerprint=file.digest(without=("name", "format_version")),
     )
@@ -83,16 +86,19 @@ def _read_actuator(file: Section, name: str, description: str) -> Actuator:
     rate_degps = unit_slips.number(
         section, "max_rate_degps", within=(0.5, 500), slip=RADIANS_PER_SECOND
     )
+    travel_deg = section.number("max_angle_deg", within=(1, 90))
+    estimate_deg = stall.estimate_deg(name, travel_deg)
     stall_deg = unit_slips.number(
-        section, "stall_angle_deg", math.inf, within=(5, 90), slip=RADIANS
+        section, "stall_angle_deg", estimate_deg, within=(5, 90), slip=RADIANS
     )
     return Actuator(
-        max_angle_rad=math.radians(section.number("max_angle_deg", within=(1, 90))),
+        max_angle_rad=math.radians(travel_deg),
         max_rate_radps=math.radians(rate_degps),
         time_constant_s=unit_slips.number(
             section, "time_constant_s", 0.2, within=(0, 10), slip=MILLISECONDS
         ),
         stall_angle_rad=math.radians(stall_deg),
+        stall_is_estimated="stall_angle_deg" not in section,
     )
 
 

@@ -97,6 +97,6 @@ def actuator(
         lag_s = known.time_constant_s if known else None
         lag = _first(None, lag_s, _USUAL_LAG_S, "needs both command and angle in the log")
     entries["time_constant_s"] = lag
-    if known and math.isfinite(known.stall_angle_rad):
+    if known and known.fitted and not known.stall_is_estimated:
         entries["stall_angle_deg"] = _first(None, math.degrees(known.stall_angle_rad), 0.0, "")
     return entries

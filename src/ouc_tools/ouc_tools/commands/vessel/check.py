@@ -39,8 +39,9 @@ def execute(arguments: argparse.Namespace) -> shared.Outcome:
         )
     damping = -vessel.roll_pole(speed_mps).real / vessel.roll_frequency_radps
     gains = vessel.linear_model(speed_mps)[1][ROLL_RATE]
+    authorities_rad = authority_rad(vessel.within_stall, speed_mps)
     # The steady roll at resonance that each could cause, and so cancel.
-    capacities = [math.degrees(each) / (2 * damping) for each in authority_rad(vessel, speed_mps)]
+    capacities = [math.degrees(each) / (2 * damping) for each in authorities_rad]
     if sum(capacities) < _USEFUL_ROLL_DEG:
         warnings.append(f"rudder and fins can cancel only {sum(capacities):.1f} degrees of roll")
     try:
@@ -56,6 +57,9 @@ def execute(arguments: argparse.Namespace) -> shared.Outcome:
         "rudder_gain_per_s2": float(gains[RUDDER]),
         "resonant_roll_that_fins_cancel_deg": capacities[FIN],
         "resonant_roll_that_rudder_cancels_deg": capacities[RUDDER],
+        "fin_stall_angle_deg": math.degrees(
+            vessel.fins.stall_angle_rad if vessel.fins.fitted else 0
+        ),
         "idle_below_mps": NO_LIFT_SHARE * speed_mps,
         "gm_uncertainty_share": vessel.uncertainty.gm_share,
         "lift_uncertainty_share": vessel.uncertainty.lift_share,

@@ -20,6 +20,7 @@ fins:
   max_angle_deg: 30
   max_rate_degps: 60
   time_constant_s: 0.1  # the servo's lag
+  # stall_angle_deg: 25 # from the maker; the fins are kept within it
   # aspect_ratio: 1     # span over chord
 rudder:
   area_m2: 0.4          # of all rudders together

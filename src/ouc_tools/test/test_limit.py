@@ -31,7 +31,7 @@ def test_a_heavy_sea_leaves_roll_but_less_than_pid_does(naval, scenario):
 
 @pytest.mark.parametrize("act_as", ["forces", "motion"])
 def test_its_angles_give_its_roll_in_the_simulator(naval, scenario, act_as):
-    ship = {"model": "linear", "gm_factor": 0.8, "fin_lift_factor": 0.7}
+    ship = {"model": "linear", "stall": False, "gm_factor": 0.8, "fin_lift_factor": 0.7}
     later = [{"at_s": 30, "sea": sea(4.5, from_deg=80)}]
     run = scenario(duration_s=100, sea=sea(2), changes=later, ship=ship, waves={"act_as": act_as})
     best = best_run(naval, run)
@@ -58,7 +58,10 @@ def test_in_a_large_regular_wave_the_fins_sweep_at_their_rate_limit(naval, scena
     stuck = dataclasses.replace(naval.rudder, max_angle_rad=1e-6)
     vessel = dataclasses.replace(naval, rudder=stuck)
     free, least = (
-        best_run(vessel, scenario(duration_s=200, sea=wave, ship={"fin_lift_factor": lift}))
+        best_run(
+            vessel,
+            scenario(duration_s=200, sea=wave, ship={"fin_lift_factor": lift, "stall": False}),
+        )
         for lift in (0, 1)
     )
     a, b = naval.linear_model(8)

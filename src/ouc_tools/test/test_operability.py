@@ -12,6 +12,7 @@ from ouc_tools.offline.track import Track
 from ouc_tools.operability import study
 from ouc_tools.operability.climate import group_records
 from ouc_tools.operability.grid import Grid, SeaState
+from vessel_model import load_vessel
 from vessel_sim.sea.ndbc import read_ndbc_records
 from vessel_sim.sea.response import SLOPE_FORCES
 from vessel_sim.simulator import RECORD_SIZE
@@ -28,7 +29,7 @@ def run(capsys, words, *more):
 
 def write_yearly(path, heights_m):
     """In the layout of NDBC's yearly files, with one shape of spectrum."""
-    sea = SeaState.peaked(1.0, 7.0)
+    sea = SeaState.peaked(1.0, 7.0, load_vessel())
     shape = math.tau * np.interp(math.tau * BANDS_HZ, *vars(sea).values(), 0, 0)
     lines = ["#YY  MM DD hh mm " + " ".join(f"{band:.4f}"[1:] for band in BANDS_HZ)]
     for hour, height_m in enumerate(heights_m):

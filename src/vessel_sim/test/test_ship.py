@@ -74,13 +74,32 @@ def test_lift_grows_with_speed_squared(naval, scenario):
     assert fast == pytest.approx(4 * slow)
 
 
-def test_a_stalled_fin_lifts_no_more(sail, scenario):
-    def heel(fin_deg, stall):
-        ship = {"model": "linear", "stall": stall}
+def test_by_default_lift_falls_past_stall(sail, scenario):
+    def heel(fin_deg, **ship):
+        ship = {"model": "linear", "damping_factor": 3, **ship}
         return sail(scenario(duration_s=60, ship=ship), (0, fin_deg))[-1, ROLL]
 
-    assert heel(35, True) == pytest.approx(heel(23, False), rel=0.01)
-    assert heel(35, False) == pytest.approx(heel(23, False) * 35 / 23, rel=0.01)
+    at_stall = heel(23, stall=False)
+    assert heel(20) == pytest.approx(at_stall * 20 / 23, rel=0.01)
+    assert heel(35) == pytest.approx((1 - 0.4 * 12 / 23) * at_stall, rel=0.01)
+    assert heel(35, stall=False) == pytest.approx(at_stall * 35 / 23, rel=0.01)
+
+
+def test_a_fin_that_opposes_the_roll_stalls_sooner(naval, scenario):
+    ship = np.array([ship_record(naval, scenario())])[0]
+
+    def moment(fin_deg, roll_rate_degps):
+        x, rates = np.zeros(plant.STATE_SIZE), np.zeros(plant.STATE_SIZE)
+        x[plant.SPEED], x[ROLL_RATE] = 8, math.radians(roll_rate_degps)
+        x[plant.FIN_ANGLE] = math.radians(fin_deg)
+        plant.hull_rates(ship, x, np.zeros(2 * plant.KNOT_VALUES), rates)
+        return rates[ROLL_RATE]
+
+    angles_deg = np.arange(0, 35, 0.25)
+    flow_deg = math.degrees(math.atan(naval.beam_m / 2 * math.radians(15) / 8))
+    for rate_degps, best_deg in ((0, 23), (-15, 23 - flow_deg), (15, 23 + flow_deg)):
+        moments = [moment(angle, rate_degps) for angle in angles_deg]
+        assert angles_deg[np.argmax(moments)] == pytest.approx(best_deg, abs=0.3)
 
 
 def test_the_true_ship_differs_by_its_factors(naval, scenario):

@@ -5,18 +5,22 @@ import math
 from numba import njit
 
 from ouc_common.kernels import COMPILE_OPTIONS
-from ouc_common.signals import HEADING, ROLL, ROLL_RATE, YAW_RATE, Array
+from ouc_common.signals import FIN, HEADING, ROLL, ROLL_RATE, RUDDER, YAW_RATE, Array
 
-# Columns of a state. All but SWAY are also those of a sensor reading and of a record.
-RUDDER_ANGLE, FIN_ANGLE, SPEED, SWAY = range(4, 8)
-STATE_SIZE = 8
+# Columns of a state. Those before SWAY are also those of a sensor reading and of a record.
+# A foil stands at its servo's angle, plus the slack that backlash leaves.
+RUDDER_ANGLE, FIN_ANGLE, SPEED, SWAY, RUDDER_SLACK, FIN_SLACK = range(4, 10)
+STATE_SIZE = 10
 READING_SIZE = 7
-# Columns of a knot: the waves' (sway, roll, yaw) and the planned speed, then their rates.
-WAVE_ROLL, WAVE_YAW, PLANNED_SPEED = 1, 2, 3
-KNOT_VALUES = 4
+# Columns of a knot: the waves' (sway, roll, yaw), the planned speed, and the heel that list and
+# wind would hold; then their rates.
+WAVE_ROLL, WAVE_YAW, PLANNED_SPEED, HEEL = 1, 2, 3, 4
+KNOT_VALUES = 5
 SCRATCH_SHAPE = (3, max(STATE_SIZE, 2 * KNOT_VALUES))
 _MAX_SUBSTEP_S = 0.021
 CAPSIZED_RAD = math.radians(60)
+# Past stall, lift falls to this share of its peak, by this many stall angles.
+_STALLED_LIFT, _FULLY_STALLED = 0.6, 2.0
 
 
 @njit(cache=True, **COMPILE_OPTIONS)
@@ -34,12 +38,39 @@ def _between_knots(knots: Array, spacing_s: float, time_s: float, out: Array) ->
 
 
 @njit(cache=True, **COMPILE_OPTIONS)
+def lift_rad(attack_rad: float, stall_rad: float) -> float:
+    """As the angle of attack that would give this lift to a foil that never stalls."""
+    if abs(attack_rad) <= stall_rad:
+        return attack_rad
+    stalled = min((abs(attack_rad) / stall_rad - 1) / (_FULLY_STALLED - 1), 1.0)
+    return math.copysign(stall_rad * (1 - (1 - _STALLED_LIFT) * stalled), attack_rad)
+
+
+@njit(cache=True, **COMPILE_OPTIONS)
+def _foil_rad(ship: Array, x: Array, j: int) -> float:
+    """The lift that deflecting a foil adds. That of a centred one is in the hull's damping."""
+    across_mps = ship["flow_arms"][j, 0] * x[ROLL_RATE] + ship["flow_arms"][j, 1] * x[YAW_RATE]
+    flow_rad, stall_rad = math.atan2(across_mps, abs(x[SPEED])), ship["stall_angle"][j]
+    angle_rad = x[RUDDER_ANGLE + j] + x[RUDDER_SLACK + j]
+    return lift_rad(angle_rad + flow_rad, stall_rad) - lift_rad(flow_rad, stall_rad)
+
+
+@njit(cache=True, **COMPILE_OPTIONS)
+def _servo_rate(ship: Array, j: int, angle: float, command: float, step_s: float) -> float:
+    limit, lag_s, wanted = ship["max_angle"][j], ship["time_constant"][j], ship["by_hand"][j]
+    if math.isnan(wanted):
+        wanted = ship["servo_sign"][j] * command
+    gap = min(max(wanted, -limit), limit) - angle
+    gap -= min(max(gap, -ship["deadband"][j]), ship["deadband"][j])
+    rate = gap / step_s * (-math.expm1(-step_s / lag_s) if lag_s > 0 else 1.0)
+    return min(max(rate, -ship["max_rate"][j]), ship["max_rate"][j])
+
+
+@njit(cache=True, **COMPILE_OPTIONS)
 def hull_rates(ship: Array, x: Array, outside: Array, rates: Array) -> None:
     """Fills in the rates of all states but the actuator angles."""
     u, v, p, r, phi = x[SPEED], x[SWAY], x[ROLL_RATE], x[YAW_RATE], x[ROLL]
-    stall = ship["stall_angle"]
-    rudder = min(max(x[RUDDER_ANGLE], -stall[0]), stall[0])
-    fin = min(max(x[FIN_ANGLE], -stall[1]), stall[1])
+    rudder, fin = _foil_rad(ship, x, RUDDER), _foil_rad(ship, x, FIN)
     # In the order of vessel_model.vessel.NONLINEAR_TERMS.
     products = (
         *(v * abs(v), r * abs(r), v * abs(r), r * abs(v)),
@@ -49,7 +80,7 @@ def hull_rates(ship: Array, x: Array, outside: Array, rates: Array) -> None:
     linear, control = ship["linear"], ship["control"]
     for row, target in enumerate((SWAY, ROLL_RATE, YAW_RATE)):
         total = u * u * (control[row, 0] * rudder + control[row, 1] * fin)
-        total += ship["steady"][row] + ship["force_share"] * outside[row]
+        total += ship["force_share"] * outside[row] - linear[0, row, ROLL] * outside[HEEL]
         for i in range(len(products)):
             total += ship["nonlinear"][row, i] * products[i]
         for i in range(5):
@@ -86,13 +117,10 @@ def advance(
             if not abs(x[ROLL]) < CAPSIZED_RAD:
                 break  # left as it is, for the caller to find
             for j in range(2):
-                limit, lag_s = ship["max_angle"][j], ship["time_constant"][j]
-                wanted = ship["by_hand"][j]
-                if math.isnan(wanted):
-                    wanted = ship["servo_sign"][j] * commands[lane, j]
-                gap = min(max(wanted, -limit), limit) - x[RUDDER_ANGLE + j]
-                rate = gap / h * (-math.expm1(-h / lag_s) if lag_s > 0 else 1.0)
-                rates[RUDDER_ANGLE + j] = min(max(rate, -ship["max_rate"][j]), ship["max_rate"][j])
+                rate = _servo_rate(ship, j, x[RUDDER_ANGLE + j], commands[lane, j], h)
+                slack, play = x[RUDDER_SLACK + j], ship["backlash"][j] / 2
+                rates[RUDDER_ANGLE + j] = rate
+                rates[RUDDER_SLACK + j] = (min(max(slack - rate * h, -play), play) - slack) / h
             _between_knots(knots[lane], spacing_s, time_s + substep * h, outside)
             hull_rates(ship, x, outside, rates)
             for i in range(STATE_SIZE):
@@ -109,23 +137,3 @@ def advance(
         for angle, wave in ((ROLL, WAVE_ROLL), (HEADING, WAVE_YAW)):
             truth[lane, angle] += (1 - ship["force_share"]) * outside[wave]
             truth[lane, angle + 1] += (1 - ship["force_share"]) * outside[KNOT_VALUES + wave]
-
-
-@njit(cache=True, **COMPILE_OPTIONS)
-def sense(truth: Array, past: Array, index: int, delays: Array, reading: Array) -> None:
-    """Adds the truth to the errors in `reading`. The IMU's is `delays` samples old.
-
-    `past` is a ring buffer.
-    """
-    length = past.shape[1]
-    for lane in range(len(truth)):
-        whole = int(delays[lane])
-        part, newest = delays[lane] - whole, index % length
-        later = newest - whole  # a negative index wraps round
-        for i in range(READING_SIZE):
-            value = truth[lane, i]
-            if i < RUDDER_ANGLE:
-                past[lane, newest, i] = value
-                value = past[lane, later, i]
-                value += part * (past[lane, later - 1, i] - value)
-            reading[lane, i] += value

@@ -31,11 +31,28 @@ class TrueShip:
     """How the simulated ship differs from the vessel file that the controllers read."""
 
     model: str = "nonlinear"
-    stall: bool = False
+    stall: bool = True
     gm_factor: float = 1.0
     damping_factor: float = 1.0
     fin_lift_factor: float = 1.0
     list_deg: float = 0.0
+
+
+@dataclass(frozen=True)
+class Servo:
+    """How a worn servo differs from the vessel file's."""
+
+    deadband_deg: float = 0.0  # an error within it opens no valve
+    backlash_deg: float = 0.0  # the whole play between the feedback and the foil
+    delay_s: float = 0.0  # on the command's way
+    lag_factor: float = 1.0
+    rate_factor: float = 1.0
+
+
+@dataclass(frozen=True)
+class Vibration:
+    frequency_hz: float
+    amplitude_degps: float
 
 
 @dataclass(frozen=True)
@@ -52,10 +69,18 @@ class Sensors:
     rate_bias_degps: float = 0.0
     heading_bias_deg: float = 0.0
     delay_s: float = 0.06
+    actuator_step_deg: float = 0.0
+    actuator_bias_deg: float = 0.0
+    filter_hz: float = 0.0  # of the IMU's own low-pass; 0 is none
+    lean_time_s: float = 0.0  # in which the roll angle follows apparent gravity; 0 is never
+    imu_height_m: float = 0.0  # above the roll axis
+    current_mps: float = 0.0  # the speed is read over ground
+    current_to_deg: float = 0.0
+    vibration: tuple[Vibration, ...] = ()
 
     def bias_si(self) -> Array:
         angles = [self.roll_bias_deg, self.rate_bias_degps, self.heading_bias_deg]
-        return np.radians([*angles, self.rate_bias_degps, 0.0, 0.0, 0.0])
+        return np.radians([*angles, self.rate_bias_degps, *[self.actuator_bias_deg] * 2, 0.0])
 
     def noise_si(self) -> Array:
         """In the order of a reading's columns."""
@@ -77,6 +102,8 @@ class Scenario:
     waves: WaveAction = SLOPE_FORCES
     faults: tuple[Fault, ...] = ()
     warnings: tuple[str, ...] = ()
+    servos: tuple[Servo, Servo] = (Servo(), Servo())  # rudder and fins
+    wind_heels_rad: tuple[Change[float], ...] = (Change(0.0),)
 
     @property
     def steps(self) -> int:

@@ -1,5 +1,6 @@
 """Ships in their seas, one per lane, stepped together."""
 
+import math
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -8,15 +9,16 @@ from ouc_common.errors import RunError
 from ouc_common.signals import HEADING, ROLL, Array
 from vessel_model import Vessel
 from vessel_sim import plant
+from vessel_sim.delay_line import DelayLine
 from vessel_sim.scenario import Scenario, schedule
 from vessel_sim.sea.seaway import KNOT_INTERVALS, Seaway
+from vessel_sim.sensing import Sensing
 from vessel_sim.true_ship import ship_record, true_vessel
 
 # A record is a true reading, the commands that led to it, and the heading set-point.
 RUDDER_COMMAND, FIN_COMMAND, SETPOINT = range(plant.READING_SIZE, plant.READING_SIZE + 3)
 RECORD_SIZE = SETPOINT + 1
 STRETCH_S = 4.0
-_NOISE_STREAM = 1_000_000  # beyond the streams that the seas use
 
 
 class Simulator:
@@ -39,19 +41,20 @@ class Simulator:
             Seaway(each, each.waves.response_of(true_vessel(vessel, each.ship)))
             for each in scenarios
         ]
-        self._noise_sources = [np.random.default_rng([s.seed, _NOISE_STREAM]) for s in scenarios]
         self._states = np.zeros((len(scenarios), plant.STATE_SIZE))
         self._states[:, plant.SPEED] = [each.speeds_mps[0].value for each in scenarios]
         self._states[:, HEADING] = [each.headings_rad[0].value for each in scenarios]
         self._states[:, ROLL] = np.radians([each.ship.list_deg for each in scenarios])
-        self._delays = np.array([each.sensors.delay_s / self.step_s for each in scenarios])
-        self._past = np.repeat(self._states[:, None, :4], int(self._delays.max()) + 2, axis=1)
-        self._noise_sizes = np.array([each.sensors.noise_si() for each in scenarios])
-        self._biases = np.array([each.sensors.bias_si() for each in scenarios])
-        self.reading = self._states[:, : plant.READING_SIZE] + self._biases
+        self.sensing = Sensing(scenarios, self._states)
+        delays = np.array([[servo.delay_s / self.step_s for servo in s.servos] for s in scenarios])
+        self._late = DelayLine(np.zeros_like(delays), delays) if delays.any() else None
         self.setpoints_rad = self._states[:, HEADING].copy()
         self.turning = False
         self._scratch = np.empty(plant.SCRATCH_SHAPE)
+
+    @property
+    def reading(self) -> Array:
+        return self.sensing.reading
 
     @property
     def stamp_ns(self) -> int:
@@ -67,12 +70,12 @@ class Simulator:
             self._begin_stretch()
         record = self._records[index]
         record[:, RUDDER_COMMAND : FIN_COMMAND + 1] = commands_rad
+        arrived_rad = self._late.step(commands_rad) if self._late else commands_rad
         plant.advance(
-            *(self.ships, self._states, commands_rad, self._knots, self._spacing_s),
+            *(self.ships, self._states, arrived_rad, self._knots, self._spacing_s),
             *(index * self.step_s, self.step_s, record, self._scratch),
         )
-        self.reading = self._errors[index]
-        plant.sense(record, self._past, self.steps_done, self._delays, self.reading)
+        self.sensing.read(index, record, self._states)
         if self.turning:
             self.setpoints_rad = record[:, SETPOINT]
         self.steps_done += 1
@@ -86,21 +89,20 @@ class Simulator:
         sample_times_s = start_s + self.step_s * np.arange(1, steps + 1)
         self._knots = np.zeros((lanes, KNOT_INTERVALS + 1, 2 * plant.KNOT_VALUES))
         self._records = np.empty((steps, lanes, RECORD_SIZE))
-        white = np.empty((lanes, steps, plant.READING_SIZE))
         for lane, scenario in enumerate(self._scenarios):
             speeds = schedule(scenario.speeds_mps, knot_times_s)
             headings = schedule(scenario.headings_rad, knot_times_s)
-            values, rates = self._knots[lane, :, :4], self._knots[lane, :, 4:]
+            heels = schedule(scenario.wind_heels_rad, knot_times_s)
+            knots = self._knots[lane]
+            values, rates = knots[:, : plant.KNOT_VALUES], knots[:, plant.KNOT_VALUES :]
             waves = self._seaways[lane].advance(knot_times_s, speeds, headings)
             values[:, :3], rates[:, :3] = waves[:, :3], waves[:, 3:]
             values[:, plant.PLANNED_SPEED] = speeds
-            if speeds.min() < speeds.max():
-                rates[:, plant.PLANNED_SPEED] = np.gradient(speeds, self._spacing_s)
+            values[:, plant.HEEL] = heels + math.radians(scenario.ship.list_deg)
+            if len(scenario.speeds_mps) > 1 or len(scenario.wind_heels_rad) > 1:
+                rates[:, 3:] = np.gradient(values[:, 3:], self._spacing_s, axis=0)
             self._records[:, lane, SETPOINT] = schedule(scenario.headings_rad, sample_times_s)
-            self._noise_sources[lane].standard_normal(out=white[lane])
-        self._errors = white.swapaxes(0, 1).copy()
-        self._errors *= self._noise_sizes
-        self._errors += self._biases
+        self.sensing.begin_stretch(sample_times_s)
         self.turning = bool((self._records[:, :, SETPOINT] != self.setpoints_rad).any())
 
 

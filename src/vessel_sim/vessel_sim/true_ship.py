@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ouc_common.signals import FIN, ROLL, RUDDER, Array
+from ouc_common.signals import FIN, RUDDER, Array
 from vessel_model import Vessel
 from vessel_model.vessel import NONLINEAR_TERMS
 from vessel_sim.scenario import Scenario, TrueShip
@@ -17,11 +17,13 @@ SHIP = np.dtype(
         ("linear", float, (3, 3, 5)),
         ("control", float, (3, 2)),
         ("nonlinear", float, (3, len(NONLINEAR_TERMS))),
-        ("steady", float, 3),
         ("max_angle", float, 2),
         ("max_rate", float, 2),
         ("time_constant", float, 2),
+        ("deadband", float, 2),
+        ("backlash", float, 2),
         ("stall_angle", float, 2),
+        ("flow_arms", float, (2, 2)),  # the flow across each foil, per roll rate and yaw rate
         ("foil_drag", float, 2),
         ("servo_sign", float, 2),  # -1 where a servo is wired backwards
         ("by_hand", float, 2),  # the angle that someone steers for, in place of the command; or NaN
@@ -40,13 +42,16 @@ def true_vessel(vessel: Vessel, ship: TrueShip) -> Vessel:
 
 def ship_record(vessel: Vessel, scenario: Scenario) -> Array:
     """All that the compiled plant needs of one ship."""
-    ship = scenario.ship
+    ship, servos = scenario.ship, scenario.servos
     hull = true_vessel(vessel, ship).hull
     record = np.zeros((), dtype=SHIP)
     record["linear"], record["control"] = hull.linear, hull.control
-    record["steady"] = -hull.linear[0, :, ROLL] * math.radians(ship.list_deg)
-    record["max_angle"], record["max_rate"] = vessel.max_angles_rad, vessel.max_rates_radps
-    record["time_constant"] = vessel.time_constants_s
+    record["max_angle"] = vessel.max_angles_rad
+    record["max_rate"] = vessel.max_rates_radps * [each.rate_factor for each in servos]
+    record["time_constant"] = vessel.time_constants_s * [each.lag_factor for each in servos]
+    record["deadband"] = np.radians([each.deadband_deg for each in servos])
+    record["backlash"] = np.radians([each.backlash_deg for each in servos])
+    record["flow_arms"] = [[vessel.rudder.arm_m, vessel.length_m / 2], [-vessel.fins.arm_m, 0.0]]
     stall_angles = [vessel.rudder.stall_angle_rad, vessel.fins.stall_angle_rad]
     record["stall_angle"] = stall_angles if ship.stall else math.inf
     record["servo_sign"], record["by_hand"] = 1.0, math.nan

@@ -7,7 +7,7 @@ import numpy as np
 
 from vessel_model import Vessel
 from vessel_sim.scenario import Scenario
-from vessel_sim.sea.spectra import RegularWave, WaveSystem
+from vessel_sim.sea.spectra import Spectrum, Wake, WaveSystem
 
 # Of the service speed, at which a vessel file's derivatives and foil forces are given.
 _SPEED_SHARES = (0.25, 1.5)
@@ -19,11 +19,13 @@ _MAX_SHARE_OUTSIDE_TABLE = 0.1
 def range_warnings(scenario: Scenario, vessel: Vessel) -> tuple[str, ...]:
     """Each starts with the key that it is about."""
     found = [text for each in scenario.speeds_mps for text in _speed(each.value, scenario, vessel)]
-    for change in scenario.seas:
+    ends_s = [each.at_s for each in scenario.seas[1:]]
+    for change, end_s in zip(scenario.seas, [*ends_s, scenario.duration_s], strict=True):
         key = "sea" if change.at_s < 0 else f"sea at {change.at_s:g} s"
         for index, system in enumerate(change.value):
             name = f"{key}, system {index + 1}" if len(change.value) > 1 else key
-            found += [f"{name}: {text}" for text in _sea(system, scenario)]
+            texts = [*_sea(system, scenario), *_unmet(system, change.at_s, end_s, vessel)]
+            found += [f"{name}: {text}" for text in texts]
     return tuple(dict.fromkeys(found))
 
 
@@ -42,8 +44,19 @@ def _speed(speed_mps: float, scenario: Scenario, vessel: Vessel) -> Iterator[str
         )
 
 
+def _unmet(system: WaveSystem, from_s: float, to_s: float, vessel: Vessel) -> Iterator[str]:
+    """Waves that the file means the ship to meet, and that she will not."""
+    if isinstance(system, Wake) and not from_s <= system.at_s < to_s:
+        yield f"the wake at {system.at_s:g} s comes when this sea is not there, and is not met"
+    if isinstance(system, Spectrum) and system.frequencies_radps[-1] < vessel.roll_frequency_radps:
+        yield (
+            f"its spectrum ends at {system.frequencies_radps[-1]:.3g} rad/s, below the roll "
+            f"resonance of {vessel.name}, so the roll comes out too low; add a short wind sea"
+        )
+
+
 def _sea(system: WaveSystem, scenario: Scenario) -> Iterator[str]:
-    steepest = _STEEP_REGULAR if isinstance(system, RegularWave) else _STEEP_SPECTRUM
+    steepest = _STEEP_SPECTRUM if isinstance(system, Spectrum) else _STEEP_REGULAR
     if system.steepness > steepest:
         yield (
             f"a steepness of 1/{1 / system.steepness:.1f} is past 1/{1 / steepest:.0f}, "

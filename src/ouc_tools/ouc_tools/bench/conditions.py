@@ -10,6 +10,7 @@ from vessel_sim.sea.spectra import Spectrum, jonswap
 SETTLE_S = 120.0  # left out of every figure
 _SPREADING = 4.0  # cos^4, in the short-crested conditions
 _TURN_AT_S = 200.0
+_NAVAL_RADPS = 1.15  # its roll resonance, which the spectra must reach past
 
 
 @dataclass(frozen=True)
@@ -28,7 +29,11 @@ class Condition:
     def scenario(self, seed: int, duration_s: float, waves: WaveAction = SLOPE_FORCES) -> Scenario:
         spreading = _SPREADING if self.short_crested else 0.0
         sea = tuple(
-            Spectrum(*jonswap(height_m, peak_radps), math.radians(from_deg), spreading)
+            Spectrum(
+                *jonswap(height_m, peak_radps, resonance_radps=_NAVAL_RADPS),
+                math.radians(from_deg),
+                spreading,
+            )
             for height_m, peak_radps, from_deg in self.seas
         )
         turn = [Change(math.radians(self.turn_deg), _TURN_AT_S, 40.0)] if self.turn_deg else []

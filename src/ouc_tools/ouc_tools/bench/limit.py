@@ -50,7 +50,7 @@ def best_run(vessel: Vessel, scenario: Scenario, from_s: float = 0.0) -> Optimum
     """Roll before `from_s` is free. All is in degrees, which scales the problem well."""
     if len(scenario.speeds_mps) > 1 or len(scenario.headings_rad) > 1:
         raise InputError(f"{scenario.name}: changes: the limit needs a steady speed and heading")
-    ship = true_vessel(vessel, scenario.ship)
+    ship = true_vessel(vessel.within_stall if scenario.ship.stall else vessel, scenario.ship)
     step_s = STRETCH_S / math.ceil(STRETCH_S * STEPS_PER_ROLL_PERIOD / ship.roll_period_s)
     steps = round(scenario.duration_s / step_s)
     times_s = step_s * np.arange(1, steps + 1)

@@ -119,7 +119,7 @@ def _climate(arguments: argparse.Namespace, vessel: Vessel, waves: WaveAction) -
     return group_records(records, vessel, waves, arguments.groups or _DEFAULT_GROUPS)
 
 
-def _sea(height_m: float, period_s: float) -> SeaState:
+def _sea(height_m: float, period_s: float, vessel: Vessel) -> SeaState:
     longest_s, shortest_s = (math.tau / each for each in PEAK_RANGE_RADPS)
     if not 0 < height_m <= MAX_HEIGHT_M:
         raise InputError(f"--sea: a height of {height_m:g} m is outside 0 to {MAX_HEIGHT_M:g}")
@@ -127,7 +127,7 @@ def _sea(height_m: float, period_s: float) -> SeaState:
         raise InputError(
             f"--sea: a period of {period_s:g} s is outside {shortest_s:.3g} to {longest_s:.3g}"
         )
-    sea = SeaState.peaked(height_m, period_s)
+    sea = SeaState.peaked(height_m, period_s, vessel)
     if sea.spectrum().steepness > _BREAKING_STEEPNESS:
         raise InputError(f"--sea: waves of {sea} would break; give the height, then the period")
     return sea
@@ -136,7 +136,7 @@ def _sea(height_m: float, period_s: float) -> SeaState:
 def _grid(
     arguments: argparse.Namespace, vessel: Vessel, waves: WaveAction, climate: Climate | None
 ) -> Grid:
-    seas = climate.seas if climate else [_sea(*each) for each in arguments.sea or ()]
+    seas = climate.seas if climate else [_sea(h, t, vessel) for h, t in arguments.sea or ()]
     shares = _BUOY_SPEED_SHARES if climate else _SPEED_SHARES
     speeds_mps = arguments.speeds or [round(s * vessel.service_speed_mps, 6) for s in shares]
     if max(speeds_mps) > MAX_SPEED_SHARE * vessel.service_speed_mps:

@@ -27,8 +27,10 @@ class SeaState:
     density_m2s_per_rad: Array
 
     @classmethod
-    def peaked(cls, height_m: float, period_s: float) -> "SeaState":
-        return cls(*jonswap(height_m, math.tau / period_s))
+    def peaked(cls, height_m: float, period_s: float, vessel: Vessel) -> "SeaState":
+        return cls(
+            *jonswap(height_m, math.tau / period_s, resonance_radps=vessel.roll_frequency_radps)
+        )
 
     def spectrum(self, from_rad: float = 0.0, spreading: float = 0.0) -> Spectrum:
         return Spectrum(self.frequencies_radps, self.density_m2s_per_rad, from_rad, spreading)
@@ -50,7 +52,7 @@ def default_seas(vessel: Vessel) -> list[SeaState]:
     heights_m = [float(f"{scale * height_m:.2g}") for height_m in _HEIGHTS_M]
     swells_s = np.minimum(vessel.roll_period_s * np.array(_SWELL_SHARES), _LONGEST_SWELL_S)
     periods_s = np.maximum(_PERIOD_PER_ROOT_HEIGHT * np.sqrt(heights_m), swells_s)
-    return [SeaState.peaked(*each) for each in zip(heights_m, periods_s.tolist(), strict=True)]
+    return [SeaState.peaked(*s, vessel) for s in zip(heights_m, periods_s.tolist(), strict=True)]
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,18 +6,19 @@ from dataclasses import dataclass
 import numpy as np
 
 from ouc_common.errors import RunError
-from ouc_common.signals import FIN, RUDDER, Array
+from ouc_common.signals import FIN, ROLL_RATE, RUDDER, Array
 from ouc_tools.configuration import Configuration
 from ouc_tools.offline.events import AlarmEvent
 from ouc_tools.offline.loop import Lane
 from ouc_tools.offline.sweep import sweep
 from ouc_tools.offline.track import Track
 from ouc_tools.operability.grid import SETTLE_PERIODS, Grid
+from vessel_sim.plant import SPEED
 from vessel_sim.simulator import FIN_COMMAND, RUDDER_COMMAND
 
 # Of the time at an angle or rate limit. `adaptive` touches the rate limit in light seas too.
 SATURATED_SHARE = 0.2
-_AT_LIMIT = 0.999
+_AT_LIMIT, _AT_STALL = 0.999, 0.95  # the stall is judged from a late and noisy roll rate
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,7 +76,11 @@ def _run(track: Track) -> tuple[list[float], list[AlarmEvent]]:
         roll_deg = track.figures(settle_s)["roll_std_deg"]
     except RunError:
         return [math.inf, 0.0, 0.0], []
-    commands = track.records[round(settle_s / track.step_s) :, RUDDER_COMMAND : FIN_COMMAND + 1]
-    limited = np.abs(commands[1:]) > _AT_LIMIT * vessel.max_angles_rad
+    records = track.records[round(settle_s / track.step_s) :]
+    commands = records[:, RUDDER_COMMAND : FIN_COMMAND + 1]
+    limited = np.abs(commands[1:]) > _AT_LIMIT * vessel.within_stall.max_angles_rad
+    flow = np.arctan2(vessel.fins.arm_m * records[1:, ROLL_RATE], records[1:, SPEED])
+    at_stall = np.abs(commands[1:, FIN] - flow) > _AT_STALL * vessel.fins.stall_angle_rad
+    limited[:, FIN] |= at_stall & (commands[1:, FIN] != 0)
     limited |= np.abs(np.diff(commands, axis=0)) > _AT_LIMIT * vessel.max_rates_radps * track.step_s
     return [roll_deg, *limited.mean(axis=0)], track.alarms

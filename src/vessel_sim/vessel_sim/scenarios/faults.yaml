@@ -1,6 +1,7 @@
 # A rehearsal: one fault after another in a moderate beam sea, ending with reversed fins.
 format_version: 1
 name: faults
+written_for: naval
 duration_s: 300
 sea: {type: jonswap, significant_height_m: 1.0, peak_frequency_radps: 1.0}
 faults:

@@ -1,6 +1,7 @@
 # A rehearsal: a filter that converges, a helmsman, two bad compasses, and at last a reversed rudder.
 format_version: 1
 name: steering-faults
+written_for: naval
 duration_s: 420
 heading_deg: 20
 sea: {type: jonswap, significant_height_m: 1.0, peak_frequency_radps: 1.0, from_deg: 110}

@@ -7,13 +7,22 @@ from datetime import datetime, timezone
 import numpy as np
 
 from ouc_common.files.document import Section
+from ouc_common.run_limits import MAX_DURATION_S
 from ouc_common.signals import GRAVITY_MPS2, Array
 from vessel_model import Vessel
 from vessel_sim.sea.measured import MAX_HEIGHT_M, PEAK_RANGE_RADPS, RADPS_PER_UNIT, read_spectrum
 from vessel_sim.sea.ndbc import read_ndbc
 from vessel_sim.sea.response import SLOPE_FORCES, SLOPE_MOTION, WaveAction
 from vessel_sim.sea.response_table import read_response_table
-from vessel_sim.sea.spectra import JONSWAP_GAMMA, RegularWave, Spectrum, WaveSystem, jonswap
+from vessel_sim.sea.spectra import (
+    JONSWAP_GAMMA,
+    WAKE_WAVES,
+    RegularWave,
+    Spectrum,
+    Wake,
+    WaveSystem,
+    jonswap,
+)
 
 MAX_SYSTEMS = 8
 _MAX_SPREADING = 200.0
@@ -24,6 +33,7 @@ _PEAKED = ("significant_height_m", "peak_frequency_radps", "peak_period_s", "spr
 _KEYS = {
     "calm": (),
     "regular": ("height_m", "frequency_radps", "period_s"),
+    "wake": ("height_m", "frequency_radps", "period_s", "at_s", "waves"),
     "jonswap": (*_PEAKED, "gamma"),
     "pierson_moskowitz": _PEAKED,
     "measured": ("file", "frequency_unit", "spreading"),
@@ -31,15 +41,19 @@ _KEYS = {
 }
 
 
-def read_sea(parent: Section, default_from_deg: float) -> tuple[WaveSystem, ...]:
+def read_sea(
+    parent: Section, default_from_deg: float, resonance_radps: float
+) -> tuple[WaveSystem, ...]:
     sections = parent.sections("sea")
     if not 1 <= len(sections) <= MAX_SYSTEMS:
         parent.fail("sea", f"needs one to {MAX_SYSTEMS} wave systems; for none, use type: calm")
-    systems = [_read_system(section, default_from_deg) for section in sections]
+    systems = [_read_system(section, default_from_deg, resonance_radps) for section in sections]
     return tuple(system for system in systems if system)
 
 
-def _read_system(section: Section, default_from_deg: float) -> WaveSystem | None:
+def _read_system(
+    section: Section, default_from_deg: float, resonance_radps: float
+) -> WaveSystem | None:
     section.allow(
         "type", "from_deg", *dict.fromkeys(key for keys in _KEYS.values() for key in keys)
     )
@@ -49,14 +63,15 @@ def _read_system(section: Section, default_from_deg: float) -> WaveSystem | None
     if kind == "calm":
         return None
     system: WaveSystem
-    if kind == "regular":
+    if kind in ("regular", "wake"):
         key = "height_m"
         height_m = section.number(key, within=(0, MAX_HEIGHT_M))
-        system = RegularWave(height_m, _frequency_radps(section, ""), from_rad)
+        wave = height_m, _frequency_radps(section, ""), from_rad
+        system = Wake(*wave, *_read_passage(section)) if kind == "wake" else RegularWave(*wave)
     else:
         key = "file" if "file" in _KEYS[kind] else "significant_height_m"
         spreading = section.number("spreading", 0.0, within=(0, _MAX_SPREADING))
-        system = Spectrum(*_read_density(section, kind), from_rad, spreading)
+        system = Spectrum(*_read_density(section, kind, resonance_radps), from_rad, spreading)
         if round(height_m := system.significant_height_m, 6) > MAX_HEIGHT_M:
             section.fail(key, f"gives a significant height of {height_m:.3g} m; check its units")
     if system.steepness > _BREAKING_STEEPNESS:
@@ -68,7 +83,12 @@ def _read_system(section: Section, default_from_deg: float) -> WaveSystem | None
     return system
 
 
-def _read_density(section: Section, kind: str) -> tuple[Array, Array]:
+def _read_passage(section: Section) -> tuple[float, float]:
+    at_s = section.number("at_s", within=(0, MAX_DURATION_S))
+    return at_s, section.number("waves", WAKE_WAVES, within=(2, 100))
+
+
+def _read_density(section: Section, kind: str, resonance_radps: float) -> tuple[Array, Array]:
     if kind == "measured":
         unit = section.text("frequency_unit", "", choices=tuple(RADPS_PER_UNIT))
         if (path := section.file("file")).suffix.lower() == ".data_spec":
@@ -79,12 +99,13 @@ def _read_density(section: Section, kind: str) -> tuple[Array, Array]:
     height_m = section.number("significant_height_m", within=(0, MAX_HEIGHT_M))
     if kind == "jonswap":
         gamma = section.number("gamma", JONSWAP_GAMMA, within=(1, 10))
-        return jonswap(height_m, _frequency_radps(section, "peak_"), gamma)
+        return jonswap(height_m, _frequency_radps(section, "peak_"), gamma, resonance_radps)
     if "peak_frequency_radps" in section or "peak_period_s" in section:
-        return jonswap(height_m, _frequency_radps(section, "peak_"), 1.0)
+        return jonswap(height_m, _frequency_radps(section, "peak_"), 1.0, resonance_radps)
     if height_m == 0:
         section.fail("significant_height_m", "0 has no peak; use type: calm")
-    return jonswap(height_m, _DEVELOPED_PEAK * math.sqrt(GRAVITY_MPS2 / height_m), 1.0)
+    peak_radps = _DEVELOPED_PEAK * math.sqrt(GRAVITY_MPS2 / height_m)
+    return jonswap(height_m, peak_radps, 1.0, resonance_radps)
 
 
 def _time_utc(section: Section) -> datetime:

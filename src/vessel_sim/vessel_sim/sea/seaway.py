@@ -7,7 +7,7 @@ import numpy as np
 from ouc_common.signals import Array, smoothstep
 from vessel_sim.scenario import Scenario
 from vessel_sim.sea.response import Response, encounter_frequency
-from vessel_sim.sea.spectra import Components
+from vessel_sim.sea.spectra import Components, Wake, WaveSystem
 
 KNOT_INTERVALS = 40
 # Waves build up over this time, so that a ship at rest gets no blow.
@@ -66,6 +66,35 @@ class _WaveTrain:
         self._gains: Array = np.vstack([gains, 1j * self._encounter * gains])
 
 
+class _PassingWake:
+    """At each moment the ship answers as to a regular wave of that height and frequency."""
+
+    def __init__(self, wake: Wake, phase_rad: float, response: Response) -> None:
+        self._wake, self._phase_rad, self._response = wake, phase_rad, response
+
+    def advance(self, times_s: Array, speeds_mps: Array, headings_rad: Array) -> Array:
+        wake = self._wake
+        if times_s[-1] <= wake.at_s or times_s[0] >= wake.at_s + wake.duration_s:
+            return np.zeros((len(times_s), 6))
+        amplitudes_m, frequencies = wake.passing(times_s)
+        directions, speed_mps = wake.from_rad + math.pi - headings_rad, float(speeds_mps.mean())
+        encounter = encounter_frequency(frequencies, directions, speed_mps)
+        turned = np.cumsum(np.diff(times_s) * (encounter[1:] + encounter[:-1]) / 2)
+        phases = self._phase_rad + np.append(0, turned)
+        self._phase_rad = phases[-1]
+        sizes = amplitudes_m * self._response(frequencies, directions, speed_mps)
+        rates = np.gradient(sizes, times_s, axis=1) + 1j * encounter * sizes
+        return (np.vstack([sizes, rates]) * np.exp(1j * phases)).real.T
+
+
+def _met(
+    system: WaveSystem, rng: np.random.Generator, response: Response
+) -> _WaveTrain | _PassingWake:
+    if isinstance(system, Wake):
+        return _PassingWake(system, rng.uniform(0, math.tau), response)
+    return _WaveTrain(system.realise(rng), response)
+
+
 class Seaway:
     """The track is the planned one, so that every controller meets the very same waves."""
 
@@ -73,7 +102,7 @@ class Seaway:
         self._scenario = scenario
         self._seas = [
             [
-                _WaveTrain(system.realise(np.random.default_rng([scenario.seed, i, j])), response)
+                _met(system, np.random.default_rng([scenario.seed, i, j]), response)
                 for j, system in enumerate(change.value)
             ]
             for i, change in enumerate(scenario.seas)

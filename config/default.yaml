@@ -62,6 +62,14 @@
     centre_when_slow: true
     # Stop, and stay off, if the loop makes roll worse.
     disengage_if_worse: true
+    # Keep the fins' angle of attack within their stall angle.
+    avoid_stall: true
+    # Use the rudder for roll only where that pays, and back off if the heading suffers.
+    course_first: true
+    # Do little or nothing in a sea that hardly rolls the ship.
+    spare_fins: true
+    # The monitors allow for worn servos, a roll angle that leans, and a chop met at speed.
+    allow_for_flaws: true
     # Run a forced-roll trial as soon as all is well.
     start_with_trial: false
     # Length of a trial. 0 is ten minutes, or 60 roll periods if longer.

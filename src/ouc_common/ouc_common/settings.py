@@ -21,6 +21,7 @@ class Declaration:
     within: tuple[float, float] | None
     choices: Sequence[str]
     live: bool  # can be set while the node runs
+    formerly: Any = None  # the value that behaves as releases without this parameter did
 
     def checked(self, name: str, value: Any) -> Any:
         if isinstance(self.default, bool):
@@ -92,8 +93,9 @@ def setting(
     within: tuple[float, float] | None = None,
     choices: Sequence[str] = (),
     live: bool = False,
+    formerly: T | None = None,
 ) -> T:
-    declaration = Declaration(default, description, within, choices, live)
+    declaration = Declaration(default, description, within, choices, live, formerly)
     return dataclasses.field(default=default, metadata={"declaration": declaration})
 
 
@@ -110,6 +112,12 @@ class Settings:
     @functools.cache
     def declarations(cls) -> dict[str, Declaration]:
         return {field.name: field.metadata["declaration"] for field in dataclasses.fields(cls)}
+
+    @classmethod
+    def former_values(cls) -> dict[str, Any]:
+        """For a recording that is older than some of the parameters."""
+        declared = cls.declarations().items()
+        return {name: each.formerly for name, each in declared if each.formerly is not None}
 
     def updated(self: S, changes: Mapping[str, Any]) -> S:
         """A copy with those of `changes` that belong to this node."""

@@ -1,4 +1,5 @@
 import itertools
+from dataclasses import replace
 from types import SimpleNamespace
 
 import numpy as np
@@ -56,8 +57,9 @@ def spectral_radius(law, ship, speed_mps, delay_steps):
 
 @pytest.mark.parametrize("level", [2e-6, 1e-4, 3e-3])
 @pytest.mark.parametrize("frequencies", [(1.1,), (0.4, 1.2), (0.6, 1.0, 1.7)])
-def test_it_meets_the_interpolation_conditions(naval, level, frequencies):
-    result = design(naval, sea(level), wave_frequencies=frequencies)
+@pytest.mark.parametrize("course_first", [True, False])
+def test_it_meets_the_interpolation_conditions(naval, level, frequencies, course_first):
+    result = design(naval, sea(level), wave_frequencies=frequencies, course_first=course_first)
     w, figures = np.array(frequencies), result.figures
     law = sampled_response(result.law, w, PERIOD_S)
     servo = servo_response(naval, w, PERIOD_S)
@@ -114,10 +116,22 @@ def test_a_design_that_fails_the_check_is_refused_with_the_reason(naval, monkeyp
 
 
 def test_the_budget_holds_in_a_heavy_sea_and_follows_comfort(naval):
-    thrifty, lavish = (design(naval, sea(3e-3), comfort=each).figures for each in (0, 1))
+    designs = (design(naval, sea(3e-3), comfort=each, course_first=False) for each in (0, 1))
+    thrifty, lavish = (each.figures for each in designs)
     assert thrifty["fin_rate_rms_degps"] == pytest.approx(0.25 * 0.72 * 25, rel=0.1)
     assert lavish["fin_rate_rms_degps"] == pytest.approx(1.45 * 0.72 * 25, rel=0.1)
     assert lavish["roll_std_deg"] < thrifty["roll_std_deg"]
+
+
+@pytest.mark.parametrize(
+    ("level", "has_lasted", "uses_rudder"),
+    [(5e-4, True, True), (5e-4, False, False), (2e-6, True, False)],
+)
+def test_the_rudder_joins_in_a_lasting_sea_where_it_pays(naval, level, has_lasted, uses_rudder):
+    waves = replace(sea(level), has_lasted=has_lasted)
+    chosen, alone = design(naval, waves), design(naval, waves, actuators=(False, True))
+    assert chosen.law.c[0].any() == uses_rudder
+    assert (chosen.figures["roll_std_deg"] < 0.95 * alone.figures["roll_std_deg"]) == uses_rudder
 
 
 @pytest.mark.parametrize(("level", "speed_mps"), [(1e-10, 8), (1e-4, 1), (1e-4, 0), (1e-4, -3)])

@@ -28,7 +28,8 @@ STEP_S, PER_REVIEW = 0.02, 25
 def at_rest(vessel):
     inputs = Inputs(0, np.zeros((1, 4)), np.array([8.0]), None, np.zeros((1, len(REPORT))))
     signals, observed = np.zeros((1, len(COLUMN))), np.zeros((1, FREE_ROLL + 1))
-    return Seen(inputs, signals, observed, ImuGuard(vessel, 1), np.ones(1), np.zeros(1))
+    engaged, in_force = (np.ones(1), np.ones(1)), (np.zeros(1), np.ones(1, dtype=bool))
+    return Seen(inputs, signals, observed, ImuGuard(vessel, 1), *engaged, *in_force)
 
 
 class Watched:
@@ -163,14 +164,15 @@ def test_servo_is_not_judged_without_the_limiter_s_report(naval):
     assert Watched(ServoMonitor, naval).until_it_acts(fill) == math.inf
 
 
-def probed(vessel, lift=lambda time_s: 1.0, *, late_s=0.0, roll_deg=2.0):
+def probed(vessel, lift=lambda time_s: 1.0, *, late_s=0.0, roll_deg=2.0, fin_deg=4.5):
     """A hull in a wave that would roll it 2 degrees, whose fins carry the probe's tone."""
     w0, damping = vessel.roll_frequency_radps, -2 * vessel.roll_pole(8.0).real
     tone = 6j * w0
     answer = vessel.linear_model(8.0)[1][ROLL_RATE, FIN] / (tone**2 + damping * tone + w0**2)
 
     def fill(time_s, seen):
-        fin, wave = math.radians(1) * np.exp(tone * time_s), math.radians(1) * np.exp(1j * time_s)
+        fin = math.radians(fin_deg) * np.exp(tone * time_s)
+        wave = math.radians(1) * np.exp(1j * time_s)
         caused = lift(time_s) * answer * fin * np.exp(-tone * late_s)
         seen.signals[0, COLUMN.fin] = fin.real
         seen.signals[0, COLUMN.roll] = (caused + roll_deg * wave).real
@@ -187,7 +189,7 @@ def test_response_of_sound_fins_raises_nothing(naval, lift):
 
 @pytest.mark.parametrize(
     ("lift", "roll_deg", "code", "within_periods"),
-    [(-1, 2, "fins_reversed", 1), (0.1, 2, "fins_unanswered", 3), (1, 4, "roll_worse", 3)],
+    [(-1, 2, "fins_reversed", 1), (1, 4, "roll_worse", 3)],
 )
 def test_response_that_is_wrong_latches(naval, lift, roll_deg, code, within_periods):
     fill, watched = (
@@ -198,6 +200,19 @@ def test_response_that_is_wrong_latches(naval, lift, roll_deg, code, within_peri
     assert watched.verdict.latched[0].code == code
     unguarded = Watched(ResponseMonitor, naval, disengage_if_worse=False)
     assert unguarded.until_it_acts(fill) == math.inf
+
+
+def test_response_that_is_missing_is_probed_again_and_then_latches(naval):
+    fill, watched = probed(naval, lambda _: 0.1), Watched(ResponseMonitor, naval)
+    assert watched.until_it_acts(fill) < 3 * naval.roll_period_s
+    assert watched.verdict.doubted[0] and not watched.verdict.latched
+    assert watched.until_it_acts(fill) < 3 * naval.roll_period_s
+    assert watched.verdict.latched[0].code == "fins_unanswered"
+
+
+def test_response_to_a_movement_that_backlash_could_swallow_is_not_expected(naval):
+    fill = probed(naval, lambda _: 0.1, fin_deg=1)
+    assert Watched(ResponseMonitor, naval).until_it_acts(fill) == math.inf
 
 
 def test_response_that_turns_wrong_under_way_is_only_doubted(naval):

@@ -12,6 +12,7 @@ from ouc_roll_stabilizer.controllers.law import SEA_GRID
 from ouc_roll_stabilizer.estimator.frequency_estimator import FrequencyEstimator
 from ouc_roll_stabilizer.stabilizer.inputs import Inputs
 from ouc_roll_stabilizer.stabilizer.observers import disturbance
+from ouc_roll_stabilizer.stabilizer.observers.fin_lag import FinLag
 from ouc_roll_stabilizer.stabilizer.observers.heel import Heel
 from ouc_roll_stabilizer.stabilizer.observers.scheduled import ScheduledFilter
 from ouc_roll_stabilizer.stabilizer.observers.sea_state import SeaWatcher
@@ -95,7 +96,10 @@ def test_heel_follows_a_tight_turn_in_and_out(naval, turn_degps, heel_deg):
 
 
 def test_servo_tracker_lags_the_command_and_prefers_a_measurement(naval):
-    tracker, commanded = ServoTracker(naval, 1), np.array([[0.1, 0.2, 0.05, 0.0, 0.0]])
+    tracker, commanded = (
+        ServoTracker(naval, 1, learns_offsets=False),
+        np.array([[0.1, 0.2, 0.05, 0.0, 0.0]]),
+    )
     shares = -np.expm1(-0.2 / naval.time_constants_s[[RUDDER, FIN, RUDDER]])
     assert tracker.step(0.2, commanded, None)[0] == pytest.approx(shares * commanded[0, :3])
     assert tracker.step(9, commanded, np.array([[np.nan, -0.3]]))[0] == pytest.approx(
@@ -162,3 +166,16 @@ def test_shadow_adds_our_fins_and_takes_out_the_real_ones(naval, real_share):
     assert shadow.figures() == pytest.approx(
         {"measured_roll_std_deg": 0, "predicted_roll_std_deg": math.degrees(expected_rad)}, rel=0.03
     )
+
+
+def test_a_feedback_s_offset_is_learned_and_a_worn_servo_s_lag_measured(naval):
+    tracker, lag = ServoTracker(naval, 1, learns_offsets=True), FinLag(naval, 1)
+    commanded, signals, true_rad = np.zeros((1, 5)), np.zeros((1, len(COLUMN))), 0.0
+    for count in range(5000):
+        commanded[0, 1] = 0.2 * np.sin(0.02 * count)
+        true_rad += -np.expm1(-0.02 / 0.5) * (commanded[0, 1] - true_rad)
+        measured = np.array([[0.0, true_rad + np.radians(1.5)]])
+        signals[0, COLUMN.fin] = tracker.step(0.02, commanded, measured)[0, 1]
+        lag.add(0.02, commanded, signals)
+    assert np.degrees(signals[0, COLUMN.fin] - true_rad) == pytest.approx(0, abs=0.6)
+    assert lag.extra_s(0) == pytest.approx(0.5 - 0.2, abs=0.03)

@@ -164,6 +164,7 @@ class TestWithOurAutopilot:
             centred_s = ship.run_until(lambda: last_deg(ship, FIN) == 0)
             ship.run_until(lambda: ship.says(LIMITER, "degraded: stabilizer/command is silent"), 1)
             first, first_ns = len(ship.commands), ship.stamp_ns
+            ship.yaw_rate += 0.005  # something to steer against
             ship.run(0.6)
         finally:
             if how == "hangs":

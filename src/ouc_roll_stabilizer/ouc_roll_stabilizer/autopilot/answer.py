@@ -16,6 +16,7 @@ _OFF_COURSE_RAD, _OFF_COURSE_SPANS = 15 * DEG, 2.0
 _CLOSING_RAD = 0.5 * DEG  # in a span; a turn on six lengths is ten times faster
 _CHECKED_SHARE = 0.8  # of the turn in the span before, under which the rudder is checking it
 _TELLING_RAD = 10 * DEG  # a turn in two spans that waves alone seldom give
+_SLOW_SHARE = 0.3  # of the service speed; faster, and a following sea can mimic the rudder
 _STRAIGHT_RAD = 2 * DEG  # of rudder that the present rate of turn is worth
 
 
@@ -115,7 +116,9 @@ class Answer:
         _, ship, at_service, at_stated = self._turns(2, 0, 1)
         is_telling = abs(ship) > max(_TELLING_RAD, self._usual_rad)
         is_rudders = 0.35 * ship**2 < ship * at_service < 2.5 * ship**2
-        if is_telling and is_rudders and abs(at_stated) < min(abs(ship), abs(at_service)) / 5:
+        is_slow = stated_share < _SLOW_SHARE
+        is_slow &= abs(at_stated) < min(abs(ship), abs(at_service)) / 5
+        if is_telling and is_rudders and is_slow:
             self._slow_share = stated_share
 
     def _turns(self, from_spans: float, to_spans: float, side: float) -> _Point:

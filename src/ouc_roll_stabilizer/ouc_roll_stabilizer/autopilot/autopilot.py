@@ -7,15 +7,14 @@ from typing import Any
 import numpy as np
 
 from ouc_common.kernels import Kernel
-from ouc_common.signals import HEADING, RUDDER, YAW_RATE, Array
+from ouc_common.signals import HEADING, YAW_RATE, Array
 from ouc_roll_stabilizer.blocks.heading import HeadingReference
 from ouc_roll_stabilizer.blocks.lane_filter import LaneFilter
+from ouc_roll_stabilizer.blocks.steerage import crossover_radps, heading_per_rudder
 from ouc_roll_stabilizer.settings import AutopilotSettings
 from ouc_roll_stabilizer.synthesis.state_space import StateSpace, series, transfer_function
 from vessel_model import Vessel
 
-_CROSSOVER_PER_ROLL_FREQUENCY = 0.16  # low enough that the wave filter costs little phase
-_CROSSOVER_PER_LENGTH_RATE = 1.2  # times speed over length, the pace at which a hull turns
 _PHASE_MARGIN_RAD = math.radians(55)  # the usual choice for little overshoot
 _INTEGRAL_SHARE = 0.1  # of the crossover frequency, where it lags by 6 degrees
 _MAX_TRIM_SHARE = 0.4  # of the rudder's angle limit, so that most is left for steering
@@ -101,19 +100,6 @@ def _pid(
         proportional, integral, derivative, max_trim = gains[:, lane]
         trims[lane] = min(max(trims[lane] + integral * step_s * errors[lane], -max_trim), max_trim)
         out[lane, 0] = trims[lane] + proportional * errors[lane] + derivative * rates[lane]
-
-
-def crossover_radps(vessel: Vessel, speed_mps: float) -> float:
-    return min(
-        _CROSSOVER_PER_ROLL_FREQUENCY * vessel.roll_frequency_radps,
-        _CROSSOVER_PER_LENGTH_RATE * speed_mps / vessel.length_m,
-    )
-
-
-def heading_per_rudder(vessel: Vessel, speed_mps: float, frequency_radps: float) -> complex:
-    """With the sign turned, since a positive rudder turns to port, which lowers the heading."""
-    a, b = vessel.linear_model(speed_mps)
-    return -np.linalg.solve(1j * frequency_radps * np.eye(len(a)) - a, b[:, RUDDER])[HEADING]
 
 
 def _gains(vessel: Vessel, wave_filter: StateSpace, speed_mps: float) -> tuple[float, ...]:

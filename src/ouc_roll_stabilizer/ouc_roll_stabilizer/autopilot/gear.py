@@ -48,7 +48,7 @@ class Gear:
         self.verdict, self._leapt = FOLLOWS, False
         self._model_rad = self._slow_rad = command_rad
         self._still = Stillness(_STILL_RAD)
-        self._recent: deque[tuple[float, float, float]] = deque()  # time, measured, model
+        self._recent: deque[tuple[float, ...]] = deque()  # time, measured, model, slow model
         self._time_s = self._fitting_s = self._probation_s = 0.0
         self._doubted_s: float | None = None
 
@@ -91,7 +91,7 @@ class Gear:
         self._time_s += step_s
         self._probation_s -= step_s
         self._still.step(step_s, self.measured_rad, self._model_rad)
-        self._recent.append((self._time_s, self.measured_rad, self._model_rad))
+        self._recent.append((self._time_s, self.measured_rad, self._model_rad, self._slow_rad))
         while self._time_s - self._recent[0][0] > 2 * _CLEAR_S:
             self._recent.popleft()
         low_rad, high_rad = sorted((self._model_rad, self._slow_rad))
@@ -151,12 +151,14 @@ class Gear:
                 self.verdict = MISREAD
 
     def _learn_offset(self) -> None:
-        """From a reading that moves with the command."""
-        models = [model for _, _, model in self._recent]
+        """From a reading that moves with the command. What lateness explains is no offset."""
+        models = [each[2] for each in self._recent]
         if (swing_rad := max(models) - min(models)) > _SLACK_RAD / 2:
-            offsets = [measured - model for _, measured, model in self._recent]
+            offsets = [measured - model for _, measured, model, _ in self._recent]
             if max(offsets) - min(offsets) < swing_rad / 4:
-                self.offset_rad = sum(offsets) / len(offsets)
+                late_rad = sum(measured - slow for _, measured, _, slow in self._recent)
+                low_rad, high_rad = sorted(each / len(offsets) for each in (sum(offsets), late_rad))
+                self.offset_rad = min(max(self.offset_rad, low_rad), high_rad)
 
 
 class _Witness:

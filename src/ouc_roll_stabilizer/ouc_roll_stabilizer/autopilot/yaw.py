@@ -2,7 +2,7 @@
 
 import math
 
-from ouc_roll_stabilizer.autopilot.autopilot import crossover_radps, heading_per_rudder
+from ouc_roll_stabilizer.blocks.steerage import crossover_radps, heading_per_rudder
 from vessel_model import Vessel
 
 DEG = math.radians(1)

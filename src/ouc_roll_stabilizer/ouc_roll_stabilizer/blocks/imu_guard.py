@@ -21,20 +21,31 @@ _WARM_UP_SAMPLES = 15  # to learn the noise to within a fifth
 _SLOPE_S = 0.1  # five samples at 50 Hz, and short beside any roll period
 # Shares of the roll rate's power by which the angle's derivative may differ from it.
 _CONTRADICTS, _AGREES = 0.5, 0.15  # a wrong sign gives 4, swapped axes 1; a lag of 20 degrees 0.12
+# An IMU levels itself by gravity, no faster than this. Sway and turns tilt the gravity that it
+# feels, so its angle drifts by up to that tilt in this time, whatever the gyro says.
+_LEANS_IN_S = 4.0
+_BEYOND_LEANING = 100.0  # the rate's power over the derivative's; no lean cancels roll so well
 _RAW, _VALUE, _SLOPE, _VARIANCE, _REJECTED_S, _FLOOR, _CURVATURE = range(7)
-_COUNT, _SAME_S, _RUN, _PEAK, _ANGLE, _RATE, _BIAS, _AA, _RR, _AR = range(10)
+_COUNT, _SAME_S, _RUN, _PEAK, _ANGLE, _RATE, _BIAS, _TILT, _AA, _RR, _AR = range(11)
 
 
 @Kernel
 def _guard(
-    channels: Array, states: Array, verdicts: Array, motion: Array, step_s: float, w: float
+    channels: Array,
+    states: Array,
+    verdicts: Array,
+    tilts: Array,
+    motion: Array,
+    step_s: float,
+    w: float,
+    leaning: float,
 ) -> bool:
-    """Gives whether any verdict changed. `w` is the roll frequency."""
+    """Gives whether any verdict changed. `w` is the roll frequency, and `leaning` a rate."""
     changed = False
     slope_share = min(step_s / _SLOPE_S, 0.7)
     fast, slow = -math.expm1(-2 * w * step_s), -math.expm1(-0.3 * w * step_s)
     for lane in range(len(motion)):
-        count, same_s, run, peak, angle, rate, bias, aa, rr, ar = states[lane]
+        count, same_s, run, peak, angle, rate, bias, tilt, aa, rr, ar = states[lane]
         count, moved = count + 1, 0.0
         for i in range(4):
             raw, value, slope, variance, rejected_s, floor, curvature = channels[lane, i]
@@ -64,28 +75,34 @@ def _guard(
         # The angle's derivative and the rate, through the same low-pass and less the gyro's bias.
         angle = clean[ROLL] if count == 1 else angle
         derived = fast * (clean[ROLL] - angle) / step_s
-        angle, rate = angle + derived * step_s, rate + fast * (clean[ROLL_RATE] - rate)
+        gained = fast * (clean[ROLL_RATE] - rate)
+        angle, rate = angle + derived * step_s, rate + gained
+        # Waves tilt gravity by their slope, which shows in the roll's acceleration.
+        tilt += slow * ((gained / step_s / w**2) ** 2 + tilts[lane] ** 2 - tilt)
         bias += max(0.3 * slow, 1 / count) * (rate - derived - bias)
         stated = rate - bias
         aa, rr = aa + slow * (derived * derived - aa), rr + slow * (stated * stated - rr)
         ar += slow * (derived * stated - ar)
-        states[lane] = count, same_s, run, peak, angle, rate, bias, aa, rr, ar
+        states[lane] = count, same_s, run, peak, angle, rate, bias, tilt, aa, rr, ar
         power, apart, verdict = max(aa, rr), aa + rr - 2 * ar, verdicts[lane]
+        excused = tilt * leaning**2 if rr < _BEYOND_LEANING * aa else 0.0
         telling = _LIVELY_RADPS / 2 + 6 * w * math.sqrt(channels[lane, ROLL, _VARIANCE])
         if same_s > _FROZEN_AFTER_S and (peak > _LIVELY_RADPS or run > _NOISY_RUN):
             verdict = FROZEN
         elif verdict == FROZEN:
             verdict, states[lane] = SOUND, 0.0
-        elif same_s == 0 and power > telling**2 and apart > _CONTRADICTS * power:
+        elif same_s == 0 and power > telling**2 and apart > max(_CONTRADICTS * power, excused):
             verdict = CONTRADICTORY
-        elif apart < _AGREES * power:
+        elif apart < max(_AGREES * power, _CONTRADICTS * min(excused, power)):
             verdict = SOUND
         changed, verdicts[lane] = changed or verdict != verdicts[lane], verdict
     return changed
 
 
 class ImuGuard:
-    def __init__(self, vessel: Vessel, lanes: int) -> None:
+    def __init__(self, vessel: Vessel, lanes: int, *, may_lean: bool = True) -> None:
+        self._leaning_per_s = may_lean / _LEANS_IN_S
+        self.tilts_rad = np.zeros(lanes)  # of apparent gravity, which the roll does not show
         self._frequency = w = vessel.roll_frequency_radps
         self._channels = np.zeros((lanes, 4, _CURVATURE + 1))
         self._channels[:, :, _FLOOR] = _SPIKE_FLOORS_RAD
@@ -103,14 +120,15 @@ class ImuGuard:
         if step_s <= 0:
             self.changed = False
             return motion
-        states = self._channels, self._states, self.verdicts
-        self.changed = _guard.run(*states, motion, step_s, self._frequency)
+        states = self._channels, self._states, self.verdicts, self.tilts_rad
+        self.changed = _guard.run(*states, motion, step_s, self._frequency, self._leaning_per_s)
         return self._channels[:, :, _VALUE].copy()
 
     def suspect(self) -> Array:
         """Also true while a wrong sign shows, but in too little motion for a verdict."""
-        aa, rr, ar = self._states[:, _AA:].T
-        return (self.verdicts != SOUND) | (ar < -0.4 * np.sqrt(aa * rr))
+        tilt, aa, rr, ar = self._states[:, _TILT:].T
+        leans = aa + rr - 2 * ar < tilt * self._leaning_per_s**2
+        return (self.verdicts != SOUND) | ((ar < -0.4 * np.sqrt(aa * rr)) & ~leans)
 
     def likely_cause(self, lane: int) -> str:
         aa, rr, ar = self._states[lane, _AA:].tolist()

@@ -9,6 +9,7 @@ from ouc_common.kernels import Kernel
 from ouc_common.signals import Array
 
 _CELLS_PER_PERIOD = 16  # so that it sees up to eight times the roll frequency
+_GROUPS_SPAN = 30.0  # in power, between the wave groups of one sea
 _RECENT = 4  # spectra by which a new sea is told: fewer would be one wave group
 
 
@@ -85,6 +86,11 @@ class RunningSpectrum:
         power = np.abs(transform) ** 2 * self.cell_s / (math.pi * (window @ window))
         self._average(power @ self._smoothing)
         return cells, power
+
+    def has_lasted(self, lane: int, periods: int) -> bool:
+        """Whether the last so many spectra are roughly of one size."""
+        powers = self._spectra[:periods, lane].sum(axis=1)
+        return bool(powers.max() < _GROUPS_SPAN * powers.min())
 
     def _average(self, newest: Array) -> None:
         """Over the memory, or over the last few if they are a new sea."""

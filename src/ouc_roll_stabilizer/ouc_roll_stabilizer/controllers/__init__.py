@@ -52,4 +52,5 @@ def design(request: Request) -> Design:
     frequencies = checked_frequencies(
         given.wave_frequencies, request.sample_period_s, given.merge_within
     )
-    return CONTROLLERS[name].design(replace(request, frequencies_radps=frequencies))
+    vessel = request.vessel.within_stall if given.avoid_stall else request.vessel
+    return CONTROLLERS[name].design(replace(request, vessel=vessel, frequencies_radps=frequencies))

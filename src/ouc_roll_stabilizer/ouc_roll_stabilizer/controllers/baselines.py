@@ -47,6 +47,6 @@ def loop_shaping(request: Request) -> Design:
     return Design(request, system, request.speed_mps)
 
 
-LQR = Controller(lqr, paper.PaperSettings)
-LOOP_SHAPING = Controller(loop_shaping, needs_fins=True)
+LQR = Controller(lqr, paper.PaperSettings, scaled_at_stall=True)
+LOOP_SHAPING = Controller(loop_shaping, needs_fins=True, scaled_at_stall=True)
 NONE = Controller(lambda asked: Design(asked, gain(np.zeros((2, SIGNAL_COUNT))), asked.speed_mps))

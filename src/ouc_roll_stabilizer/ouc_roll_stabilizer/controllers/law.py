@@ -24,6 +24,7 @@ SEA_GRID = np.geomspace(0.06, 7.0, 56)  # times the roll frequency: all waves, 9
 class Sea:
     density: Array  # of the observer's innovation on SEA_GRID: (rad/s)^2 per rad/s
     noise_radps: float  # standard deviation of one gyro sample
+    has_lasted: bool = False  # longer than a wake or a wave group would
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +37,7 @@ class Request:
     stamp_ns: int = 0
     sea: Sea | None = None
     usable: tuple[bool, ...] = (True, True)  # rudder and fins, as far as the monitors know
+    extra_fin_lag_s: float = 0.0  # as measured, beyond the vessel file's
     frequencies_radps: tuple[float, ...] = ()  # `wave_frequencies`, checked and merged
 
     def own(self, kind: type[S]) -> S:
@@ -98,6 +100,7 @@ class Controller:
     needs_fins: bool = False
     takes_frequencies: bool = False
     follows_sea: bool = False  # is designed again as the observed spectrum changes
+    scaled_at_stall: bool = False  # as by the limiter's AGC, for a law that suffers when cut off
     # For `ouc design`: values to compare for each parameter, text for its report's sections,
     # and the form for ideal servos and the paper's autopilot.
     variations: Callable[[Request], dict[str, list[float]]] = lambda request: {}

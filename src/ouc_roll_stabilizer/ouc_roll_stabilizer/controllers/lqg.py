@@ -68,4 +68,4 @@ def design(request: Request) -> Design:
     return Design(request, system, request.speed_mps, scheduled=True)
 
 
-CONTROLLER = Controller(design, LqgSettings, needs_fins=True)
+CONTROLLER = Controller(design, LqgSettings, needs_fins=True, scaled_at_stall=True)

@@ -99,6 +99,7 @@ CONTROLLER = Controller(
     design,
     PaperSettings,
     takes_frequencies=True,
+    scaled_at_stall=True,
     variations=_variations,
     remarks=_REMARKS,
     ideal=universal_controller,

@@ -1,12 +1,12 @@
 """The roll stabilizer: one law per lane, fed with what the actuators really did."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from ouc_common.errors import InputError
-from ouc_common.signals import HEADING, RUDDER, Array, clamp
+from ouc_common.signals import FIN, HEADING, RUDDER, Array, clamp
 from ouc_roll_stabilizer import controllers
 from ouc_roll_stabilizer.blocks.alarms import ACTIVE, Alarm, Status
 from ouc_roll_stabilizer.blocks.heading import HeadingReference
@@ -16,11 +16,13 @@ from ouc_roll_stabilizer.blocks.signals import COLUMN, CUTS, MOTION, PICK, REPOR
 from ouc_roll_stabilizer.blocks.steering import BY_COMPASS
 from ouc_roll_stabilizer.controllers.law import Request
 from ouc_roll_stabilizer.settings import StabilizerSettings
+from ouc_roll_stabilizer.stabilizer.backstop import Backstop
 from ouc_roll_stabilizer.stabilizer.inputs import Inputs
 from ouc_roll_stabilizer.stabilizer.monitors.monitor import Seen
 from ouc_roll_stabilizer.stabilizer.monitors.speed import MAX_SPEED_SHARE
 from ouc_roll_stabilizer.stabilizer.monitors.supervisor import Supervisor
 from ouc_roll_stabilizer.stabilizer.observers import disturbance
+from ouc_roll_stabilizer.stabilizer.observers.fin_lag import FinLag
 from ouc_roll_stabilizer.stabilizer.observers.heel import Heel
 from ouc_roll_stabilizer.stabilizer.observers.scheduled import ScheduledFilter
 from ouc_roll_stabilizer.stabilizer.observers.sea_state import SeaWatcher
@@ -28,6 +30,7 @@ from ouc_roll_stabilizer.stabilizer.observers.servo_tracker import ServoTracker
 from ouc_roll_stabilizer.stabilizer.redesign.crossfade import Crossfade
 from ouc_roll_stabilizer.stabilizer.redesign.schedule import DesignSchedule, Due
 from ouc_roll_stabilizer.stabilizer.shadow import Shadow
+from ouc_roll_stabilizer.stabilizer.stall_guard import StallGuard
 from ouc_roll_stabilizer.stabilizer.trial import Trial
 from vessel_model import Vessel
 
@@ -47,15 +50,18 @@ class Outputs:
 class Stabilizer:
     def __init__(self, vessel: Vessel, settings: Sequence[StabilizerSettings]) -> None:
         lanes, shared = len(settings), settings[0]
+        vessel = vessel.within_stall if shared.avoid_stall else vessel
         self._vessel, self.clock = vessel, SampleClock()
+        self._stall, self._avoids_stall = StallGuard(vessel, lanes), shared.avoid_stall
+        self._backstop = Backstop(vessel, lanes)
         self.reference = HeadingReference(vessel, shared, lanes)
         self.supervisor = Supervisor(vessel, shared, lanes)
         self.speed_mps = np.full(lanes, vessel.service_speed_mps)
-        self._servos = ServoTracker(vessel, lanes)
+        self._servos = ServoTracker(vessel, lanes, learns_offsets=shared.allow_for_flaws)
         delays_s = np.array([each.loop_delay_s for each in settings])
         model = disturbance.disturbance_model
         self._observer = ScheduledFilter(model, vessel, delays_s, on_grid=True)
-        self._heel = Heel(vessel, lanes)
+        self._heel, self._fin_lag = Heel(vessel, lanes), FinLag(vessel, lanes)
         self._seas = SeaWatcher(vessel.roll_period_s, lanes)
         self.shadow = Shadow(vessel, delays_s) if shared.shadow else None
         self.trial = Trial(vessel, shared)
@@ -63,8 +69,11 @@ class Stabilizer:
         signals = np.zeros((lanes, len(COLUMN)))
         observed = np.zeros((lanes, disturbance.FREE_ROLL + 1))
         self._now = Signals(*signals.T)  # its columns
-        no_input, imu = Inputs(0, signals[:, MOTION], None, None, None), ImuGuard(vessel, lanes)
-        self._seen = Seen(no_input, signals, observed, imu, self.supervisor.engagement, delays_s)
+        no_input = Inputs(0, signals[:, MOTION], None, None, None)
+        imu = ImuGuard(vessel, lanes, may_lean=shared.allow_for_flaws)
+        engagement, used_s = self.supervisor.engagement, self.supervisor.used_s
+        in_force = delays_s, np.zeros(lanes, dtype=bool)
+        self._seen = Seen(no_input, signals, observed, imu, engagement, used_s, *in_force)
         self._review_every_s = vessel.roll_period_s / _REVIEWS_PER_ROLL_PERIOD
         self._unreviewed_s, self.review_now = 0.0, True
         self._blind = self._some_unusable = self._speed_known = False
@@ -72,6 +81,7 @@ class Stabilizer:
         first = [controllers.design(Request(vessel, s, speed_mps, period_s)) for s in settings]
         self.laws = Crossfade(first, shared.fade_periods * vessel.roll_period_s)
         self.designs, self._schedule = self.laws.designs, DesignSchedule(speed_mps, self.laws)
+        self._follow_designs(range(lanes))
 
     def request(self, lane: int, settings: StabilizerSettings, cause: str) -> Request:
         """All that a synthesis needs, so that it can run on another thread."""
@@ -79,7 +89,8 @@ class Stabilizer:
         self._schedule.speeds_mps[lane] = speed_mps
         period_s, sea = self.clock.period_s, self._seas.sea(lane)
         usable = tuple(self.supervisor.usable[lane].tolist())
-        return Request(self._vessel, settings, speed_mps, period_s, cause, stamp_ns, sea, usable)
+        known = sea, usable, self._fin_lag.extra_s(lane) * settings.allow_for_flaws
+        return Request(self._vessel, settings, speed_mps, period_s, cause, stamp_ns, *known)
 
     @property
     def status(self) -> Status:
@@ -128,10 +139,13 @@ class Stabilizer:
             seas, period_s = self._seas.moved(), self.clock.period_s
             due = self._schedule.due(seas, self.speed_mps, period_s, supervisor.usable)
         if begun := self.laws.begin_waiting():
-            seen.delays_s[begun] = [self.designs[i].request.settings.loop_delay_s for i in begun]
+            self._follow_designs(begun)
             self._reschedule()
         command = self.laws.step(step_s, seen.signals)
+        self._backstop.step(step_s, command, seen.signals, seen.observed, self.speed_mps)
         supervisor.shape(step_s, command)
+        if self._avoids_stall and self._vessel.fins.fitted:
+            self._stall.step(step_s, command, supervisor.fin_cuts_rad, seen.signals, self.speed_mps)
         if self.trial.moving:
             command += self.trial.step(step_s, float(np.abs(self._now.roll).max()))
         seen.observed = self._observer.step(step_s, seen.signals)
@@ -149,6 +163,8 @@ class Stabilizer:
             imu.restart()
         measured = None if self.shadow else inputs.measured_rad
         signals[:, _TRACKED] = angles_rad = self._servos.step(step_s, commanded, measured)
+        if step_s > 0 and commanded is not None:
+            self._fin_lag.add(step_s, commanded, signals)
         motion = imu.step(step_s, inputs.motion)
         if self.shadow:
             motion = self.shadow.step(step_s, motion, angles_rad, inputs.measured_rad)
@@ -157,7 +173,7 @@ class Stabilizer:
         if self._some_unusable:  # a rudder that is not ours to use is all steering
             now.steering[:] = np.where(self.supervisor.usable[:, RUDDER], now.steering, now.rudder)
         signals[:, CUTS] = 0.0 if commanded is None else commanded[:, REPORT.rudder_cut_rad :]
-        now.fin_cut[:] += self.supervisor.fin_cuts_rad
+        now.fin_cut[:] += self.supervisor.fin_cuts_rad + self._backstop.cuts_rad
         if imu.changed:
             self._blind, self.review_now = bool(imu.verdicts.all()), True
             interrupted |= len(signals) == 1  # lanes share the filters' restart
@@ -197,6 +213,15 @@ class Stabilizer:
             self._trial_pending = False
             self.start_trial()
         return alarmed
+
+    def _follow_designs(self, lanes: Iterable[int]) -> None:
+        for lane in lanes:
+            request = self.designs[lane].request
+            settings, kind = request.settings, controllers.CONTROLLERS[request.settings.controller]
+            self._seen.delays_s[lane] = settings.loop_delay_s
+            self._stall.scales[lane] = kind.scaled_at_stall
+            self._seen.with_fins[lane] = uses_fins = request.actuators[FIN]
+            self._backstop.wanted[lane] = kind.follows_sea and uses_fins and settings.spare_fins
 
     def _reschedule(self) -> None:
         self._observer.schedule(self.speed_mps, self._seen.delays_s)

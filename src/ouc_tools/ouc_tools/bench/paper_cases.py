@@ -68,6 +68,9 @@ def paper_configuration(controller: str = OUC) -> Configuration:
             "wave_frequencies": (0.5, 1.15),
             "retune": False,
             "disengage_if_worse": False,
+            "avoid_stall": False,  # its fins have all their travel, and never stall
+            "course_first": False,
+            "spare_fins": False,
             "centre_when_slow": False,  # case 3 sails at an eighth of the service speed
             "design_speed_mps": 8.0,
             "alpha": 5.0,

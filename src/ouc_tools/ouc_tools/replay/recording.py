@@ -93,7 +93,9 @@ class Recording:
         own = folder / PARAMETERS_FILE
         configuration = load_configuration(own if own.is_file() else None, {})
         if designs := self.streams["stabilizer/design"].entries:
-            configuration = configuration.updated(json.loads(designs[0].value.parameters_json))
+            former = configuration.roll_stabilizer.former_values()
+            recorded = json.loads(designs[0].value.parameters_json)
+            configuration = configuration.updated(former | recorded)
         vessel = {"vessel": str(folder / VESSEL_FILE)} if (folder / VESSEL_FILE).is_file() else {}
         return configuration.updated({"state_folder": "", **vessel})
 

@@ -1,14 +1,17 @@
 """From a request to a checked design: the sea, the budgets, and the retreat when a check fails."""
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 
 from ouc_common.errors import InputError
 from ouc_common.settings import setting
-from ouc_common.signals import Array, clamp, smoothstep
+from ouc_common.signals import FIN, Array, clamp, smoothstep
 from ouc_roll_stabilizer.blocks.signals import PICK
+from ouc_roll_stabilizer.blocks.steerage import swing_per_rudder
 from ouc_roll_stabilizer.controllers import law
 from ouc_roll_stabilizer.controllers.adaptive import optimiser, structure
 from ouc_roll_stabilizer.controllers.adaptive.check import is_robust, peak_sensitivity
@@ -16,15 +19,25 @@ from ouc_roll_stabilizer.controllers.adaptive.loop_model import LoopModel, Respo
 from ouc_roll_stabilizer.controllers.sensitivity import MAX_SENSITIVITY
 from ouc_roll_stabilizer.settings import StabilizerSettings, live
 from ouc_roll_stabilizer.synthesis.state_space import StateSpace
+from vessel_model import Vessel
 
 PARTS = ("spectrum", "noise", "interpolation", "recovery", "anti_windup", "scheduling")
 _SPEED_STEP = 0.04  # in logs: 8% of lift, well within the uncertainty, and models are reused
+_LAG_STEP_PERIODS = 0.015  # five degrees of phase, likewise
 _CALM_RAD = math.radians(0.1)  # roll that nobody feels is not worth wear
+_RESTFUL_RAD = math.radians(0.25)  # nor is what the play in a real fin would give back
 _PRIOR_NOISE_RADPS = math.radians(0.1)  # a cheap gyro, until ours has been measured
+_UNUSED_WEIGHT = 1e15  # published for an actuator that is left out; JSON has no infinity
 _RETREATS = 7  # by the last, the prices have risen about a hundredfold
+# The rudder joins the fins only for this share of the roll, and for this angle too.
+_RUDDER_LEAVES, _RUDDER_BUYS_DEG = 0.95, 0.05
+_TWITCHY = 2.0  # on such a hull, the bias that a rate limit leaves in the rudder ruins the course
+# In the lightest sea a whole budget must be worth this roll. That fades out by the second angle.
+_LIGHT_WORTH_RAD, _LIGHT_SEA_RAD = math.radians(0.8), math.radians(3)
 # The rest were tuned on the seaway bench.
 # Standard deviations at full comfort, as shares of the limits: (rudder, fin).
 _RATE_SHARES, _ANGLE_SHARES = np.array([0.7, 0.72]), np.array([0.2, 0.55])
+_WITHIN_STALL_SHARES = np.array([0.2, 0.7])  # of a travel that ends at the stall
 # Yaw that it may cause: two actuators can cancel each other's, and one cannot.
 _HEADING_RAD, _HEADING_ALONE_RAD = math.radians(0.28), math.radians(0.8)
 # Roll that spending a whole budget must at least be worth, as a share of the authority.
@@ -43,7 +56,27 @@ class AdaptiveSettings(StabilizerSettings):
 
 
 def design(request: law.Request) -> law.Design:
-    vessel, settings = request.vessel, request.own(AdaptiveSettings)
+    used = request.actuators if any(request.actuators) else request.vessel.fitted
+    if not (all(used) and request.settings.course_first and request.settings.actuators == "auto"):
+        return _design_with(request, used)
+    try:
+        fins = _design_with(request, (False, True))
+    except InputError:
+        return _design_with(request, used)
+    roll_deg = fins.figures.get("roll_std_deg", 0.0)
+    wanted_deg = min(_RUDDER_LEAVES * roll_deg, roll_deg - _RUDDER_BUYS_DEG)
+    has_lasted = request.sea is not None and request.sea.has_lasted
+    if has_lasted and wanted_deg > _RUDDER_BUYS_DEG and swing_per_rudder(request.vessel) < _TWITCHY:
+        with suppress(InputError):
+            both = _design_with(request, used)
+            return both if both.figures["roll_std_deg"] < wanted_deg else fins
+    return fins
+
+
+def _design_with(request: law.Request, used: tuple[bool, bool]) -> law.Design:
+    settings = request.own(AdaptiveSettings)
+    lag_steps = int(request.extra_fin_lag_s / request.vessel.roll_period_s / _LAG_STEP_PERIODS)
+    vessel = _with_later_fins(request.vessel, lag_steps) if lag_steps else request.vessel
     share = request.speed_mps / vessel.service_speed_mps
     lift = float(
         smoothstep((share - law.NO_LIFT_SHARE) / (law.FULL_LIFT_SHARE - law.NO_LIFT_SHARE))
@@ -52,7 +85,6 @@ def design(request: law.Request) -> law.Design:
     speed_mps = vessel.service_speed_mps * math.exp(steps * _SPEED_STEP)
     if "scheduling" in settings.without:
         speed_mps = vessel.service_speed_mps
-    used = request.actuators if any(request.actuators) else vessel.fitted
     period_s = float(f"{request.sample_period_s:.2g}")
 
     def model_at(effort: float) -> LoopModel:
@@ -61,9 +93,10 @@ def design(request: law.Request) -> law.Design:
     try:
         model = model_at(_EFFORT_RANGE[0])
         waves, noise, off_rad = _spectra(model, request)
-        if lift < 0.01 or off_rad < _CALM_RAD or not any(request.actuators):
+        calm_rad = _RESTFUL_RAD if settings.spare_fins else _CALM_RAD
+        if lift < 0.01 or off_rad < calm_rad or not any(request.actuators):
             return _as_design(request, model, np.zeros((2, len(model.generator.c))), {})
-        task = _task(model, request, waves, noise, lift)
+        task = _task(model, request, waves, noise, lift, off_rad)
         for _ in range(_RETREATS):
             effort = _EFFORT_RANGE[1] if "recovery" in settings.without else _effort(task)
             model = model_at(effort)
@@ -85,11 +118,18 @@ def design(request: law.Request) -> law.Design:
         raise InputError(f"adaptive: no design at {request.speed_mps:.3g} m/s: {error}") from None
     figures = {"peak_sensitivity": peak, "roll_off_std_deg": math.degrees(off_rad)}
     figures["roll_std_deg"] = math.degrees(solution.roll_rad)
-    for name, use, cost in zip(optimiser.USES, solution.uses, solution.costs, strict=True):
+    costs = np.where([*used, *used, True], solution.costs, _UNUSED_WEIGHT)
+    for name, use, cost in zip(optimiser.USES, solution.uses, costs, strict=True):
         figures[f"{name}_rms_degps" if "rate" in name else f"{name}_std_deg"] = math.degrees(use)
         figures[f"{name}_weight_s2" if "rate" in name else f"{name}_weight"] = float(cost)
     figures |= {f"roll_weight_{i}": float(each) for i, each in enumerate(solution.tone_weights)}
     return _as_design(request, model, outputs, figures)
+
+
+@lru_cache(maxsize=16)  # models are kept by their vessel's identity
+def _with_later_fins(vessel: Vessel, steps: int) -> Vessel:
+    lag_s = vessel.fins.time_constant_s + steps * _LAG_STEP_PERIODS * vessel.roll_period_s
+    return replace(vessel, fins=replace(vessel.fins, time_constant_s=lag_s))
 
 
 def _as_design(
@@ -125,15 +165,20 @@ def _spectra(model: LoopModel, request: law.Request) -> tuple[Array, Array, floa
 
 
 def _task(
-    model: LoopModel, request: law.Request, waves: Array, noise: Array, lift: float
+    model: LoopModel, request: law.Request, waves: Array, noise: Array, lift: float, off_rad: float
 ) -> optimiser.Task:
     vessel, settings, grid = model.vessel, request.own(AdaptiveSettings), model.grid
     heading_rad = _HEADING_RAD if model.used.all() else _HEADING_ALONE_RAD
-    limits = [_RATE_SHARES * vessel.max_rates_radps, _ANGLE_SHARES * vessel.max_angles_rad]
+    angle_shares = _WITHIN_STALL_SHARES if settings.avoid_stall else _ANGLE_SHARES
+    limits = [_RATE_SHARES * vessel.max_rates_radps, angle_shares * vessel.max_angles_rad]
     budgets = np.maximum(np.concatenate([*limits, [heading_rad]]), 1e-6)
     budgets *= lift * (0.25 + 0.75 * settings.comfort)
     authority_rad = model.authority_rad
-    least = (_WORTH * authority_rad * 10 ** (1 - settings.comfort)) ** 2
+    worth_rad = _WORTH * authority_rad
+    if settings.spare_fins and model.used[FIN]:
+        light_rad = _LIGHT_WORTH_RAD * (1 - smoothstep(off_rad / _LIGHT_SEA_RAD))
+        worth_rad[:2] = np.maximum(worth_rad[:2], light_rad)
+    least = (worth_rad * 10 ** (1 - settings.comfort)) ** 2
     # A controller that knew the future would pay these prices; ours are close to them.
     prices, rolls = np.maximum(least, 0.01 * authority_rad**2), waves / grid.frequencies_radps**2
     for _ in range(6):

@@ -1,6 +1,14 @@
 """What watches the loop. docs/architecture.md says how to add a monitor."""
 
-from ouc_roll_stabilizer.stabilizer.monitors import imu, response, servo, silence, speed
+from ouc_roll_stabilizer.stabilizer.monitors import (
+    calm,
+    course,
+    imu,
+    response,
+    servo,
+    silence,
+    speed,
+)
 from ouc_roll_stabilizer.stabilizer.monitors.monitor import Monitor
 
 # Each sees what those before it have found, and alarms are listed in this order.
@@ -10,4 +18,6 @@ MONITORS: list[type[Monitor]] = [
     servo.ServoMonitor,
     speed.SpeedMonitor,
     response.ResponseMonitor,
+    course.CourseMonitor,
+    calm.CalmMonitor,
 ]

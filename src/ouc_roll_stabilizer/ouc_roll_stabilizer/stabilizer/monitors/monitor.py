@@ -22,16 +22,20 @@ class Seen:
     observed: Array  # by the disturbance observer, which runs after the law
     imu: ImuGuard
     engagement: Array  # the share of the command that goes out
+    used_s: Array  # since the fins began to open, with their probe
     delays_s: Array  # `loop_delay_s` of the design in force
+    with_fins: Array  # whether that design may use them
 
 
 class Verdict:
-    """One review's findings. Whatever holds the command back comes with its cause."""
+    """One review's findings. A fault that holds the command back comes with its cause."""
 
     def __init__(self, lanes: int, latched: dict[int, Raised]) -> None:
         self.latched = latched  # by lane: disengaged until the operator enables again
         self.halted: dict[int, Raised] = {}  # by lane: stop at once
         self.doubted = np.zeros(lanes, dtype=bool)  # close the fins' travel, and probe again
+        self.gently = np.zeros(lanes, dtype=bool)  # a doubt that leaves time to close it slowly
+        self.shares = np.ones((lanes, 2))  # of the rudder's and the fins' commands, without alarm
         # Only `report` writes these.
         self.alarms: defaultdict[int, list[Raised]] = defaultdict(list)
         self.paused, self.withheld = np.zeros(lanes, dtype=bool), np.zeros((lanes, 2), dtype=bool)

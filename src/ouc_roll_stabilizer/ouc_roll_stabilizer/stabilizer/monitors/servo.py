@@ -16,22 +16,22 @@ from vessel_model import Vessel
 _SLACK_RAD = math.radians(2)  # dead band and sensor offset
 # A lag of 30 degrees at resonance is tolerated; a slow ship's servo is still judged in seconds.
 _EXTRA_LAG_PERIODS, _MAX_EXTRA_LAG_S = 0.08, 1.0
+_WORN_RATE_SHARE = 0.6  # of the limit; a pump that gives less is failing
 _AVERAGE_PERIODS = 0.4  # most of one swing, so that a stuck servo shows across its zero
 
 
 @Kernel
-def _compare(
-    states: Array, commanded: Array, signals: Array, step_s: float, times_s: Array
-) -> None:
-    lags_s, (extra_lag_s, average_s) = times_s[:2], times_s[2:]
+def _compare(states: Array, commanded: Array, signals: Array, step_s: float, limits: Array) -> None:
+    lags_s, worn_rates, (extra_lag_s, average_s) = limits[:2], limits[2:4], limits[4:]
     take, smooth = -math.expm1(-step_s / average_s), -math.expm1(-step_s / extra_lag_s)
     for j in range(2):
         approach = -math.expm1(-step_s / lags_s[j])
         for lane in range(len(states)):
             model, later, excess = states[lane, j]
             model += approach * (commanded[lane, j] - model)
-            later += smooth * (model - later)
-            # `later` is where a servo with the tolerated extra lag would be.
+            # `later` is where a servo with the tolerated lag and rate would be.
+            reach = worn_rates[j] * step_s if worn_rates[j] else math.inf
+            later += min(max(smooth * (model - later), -reach), reach)
             off = abs(signals[lane, COLUMN.rudder + j] - model)
             excess += take * (off - abs(later - model) - excess)
             states[lane, j] = model, later, excess
@@ -42,7 +42,8 @@ class ServoMonitor(Monitor):
         super().__init__(vessel, settings, lanes)
         lags_s, period_s = np.maximum(vessel.time_constants_s, 1e-9), vessel.roll_period_s
         extra_lag_s = min(_EXTRA_LAG_PERIODS * period_s, _MAX_EXTRA_LAG_S)
-        self._times_s = np.array([*lags_s, extra_lag_s, _AVERAGE_PERIODS * period_s])
+        worn_rates = _WORN_RATE_SHARE * vessel.max_rates_radps * settings.allow_for_flaws
+        self._limits = np.array([*lags_s, *worn_rates, extra_lag_s, _AVERAGE_PERIODS * period_s])
         self._states, self._dropped = np.zeros((lanes, 2, 3)), np.zeros((lanes, 2), dtype=bool)
         self._silent: set[str] = set()
 
@@ -58,7 +59,7 @@ class ServoMonitor(Monitor):
             self._silent = inputs.silent
             self.restart(seen)
         else:
-            _compare.run(self._states, inputs.commanded_rad, seen.signals, step_s, self._times_s)
+            _compare.run(self._states, inputs.commanded_rad, seen.signals, step_s, self._limits)
 
     def review(self, elapsed_s: float, seen: Seen, verdict: Verdict) -> None:
         if seen.inputs.helm == ORDERED:  # the rudder follows the wheel, and owes us nothing

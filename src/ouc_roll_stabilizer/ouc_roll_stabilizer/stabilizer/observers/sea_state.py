@@ -12,6 +12,7 @@ from ouc_roll_stabilizer.controllers.law import SEA_GRID, Sea
 # All were tuned on the seaway bench, for its roll and for its settling after a change of sea.
 _WINDOWS = Windows(8, 3, memory_periods=13, fft_length=512, smoothing_share=0.1, new_sea=0.18)
 _MOVED, _DRIFTED = 0.04, 0.008  # distances from the sea last designed for: at once, and later
+_LASTING_PERIODS = 12  # longer than a wake stays in the window
 _DRIFT_PERIODS = 8  # one whole window
 
 
@@ -42,7 +43,8 @@ class SeaWatcher:
         if not self.spectrum.counts[lane]:
             return None
         self._reported[lane], self._ages[lane] = self.spectrum.mean[lane], 0
-        return Sea(self.spectrum.mean[lane].copy(), float(self._noise_radps[lane]))
+        has_lasted = self.spectrum.has_lasted(lane, _LASTING_PERIODS)
+        return Sea(self.spectrum.mean[lane].copy(), float(self._noise_radps[lane]), has_lasted)
 
     def moved(self) -> list[int]:
         """Updates once in a roll period, and gives the lanes that have left their last `sea`."""

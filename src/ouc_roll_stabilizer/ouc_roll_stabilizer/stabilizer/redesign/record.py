@@ -18,11 +18,13 @@ def parameters_json(request: Request) -> str:
 
 def context_json(request: Request) -> str:
     context: dict[str, object] = {"speed_mps": request.speed_mps, "actuators": request.actuators}
+    context["extra_fin_lag_s"] = request.extra_fin_lag_s
     if request.sea:
         context["sea"] = {
             "grid": [SEA_GRID[0], SEA_GRID[-1]],
             "density": request.sea.density.tolist(),
             "noise_radps": request.sea.noise_radps,
+            "has_lasted": request.sea.has_lasted,
         }
     return json.dumps(context)
 
@@ -32,7 +34,9 @@ def recorded_request(vessel: Vessel, settings: StabilizerSettings, message: Any)
     context, sea = json.loads(message.context_json), None
     if recorded := context.get("sea"):
         grid = np.geomspace(recorded["grid"][0], recorded["grid"][1], len(recorded["density"]))
-        sea = Sea(np.interp(SEA_GRID, grid, recorded["density"]), recorded["noise_radps"])
+        density = np.interp(SEA_GRID, grid, recorded["density"])
+        sea = Sea(density, recorded["noise_radps"], recorded.get("has_lasted", False))
     settings = settings.updated(json.loads(message.parameters_json))
     asked = message.sample_period_s, message.cause, nanoseconds(message.requested_at)
-    return Request(vessel, settings, context["speed_mps"], *asked, sea, tuple(context["actuators"]))
+    known = sea, tuple(context["actuators"]), context.get("extra_fin_lag_s", 0.0)
+    return Request(vessel, settings, context["speed_mps"], *asked, *known)

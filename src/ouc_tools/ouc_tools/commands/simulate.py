@@ -31,6 +31,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--csv", type=writable_path, metavar="FILE", help="write the first seed's time history"
     )
+    parser.add_argument(
+        "--csv-holds",
+        type=str.lower,
+        choices=("truth", "sensors"),
+        help="the true motion, or what the sensors read (default: sensors for a trial, else truth)",
+    )
 
 
 def _figures_and_alarms(track: Track) -> tuple[dict[str, float], list[AlarmEvent]]:
@@ -38,6 +44,8 @@ def _figures_and_alarms(track: Track) -> tuple[dict[str, float], list[AlarmEvent
 
 
 def execute(arguments: argparse.Namespace) -> shared.Outcome:
+    if arguments.csv_holds and not arguments.csv:
+        raise InputError("--csv-holds needs --csv")
     configuration = configuration_from(arguments)
     settings = configuration.roll_stabilizer
     vessel = load_vessel(settings.vessel)
@@ -52,7 +60,9 @@ def execute(arguments: argparse.Namespace) -> shared.Outcome:
     kept: list[Track] = []
     if arguments.csv or arguments.report:
         off = [lanes[0].unstabilized()] if arguments.report else []
-        kept = sweep(vessel, [lanes[0], *off], configuration, lambda track: track)
+        holds = arguments.csv_holds or ("sensors" if settings.start_with_trial else "truth")
+        first = lanes[0]._replace(keeps_readings=holds == "sensors")
+        kept = sweep(vessel, [first, *off], configuration, lambda track: track)
     results = [_figures_and_alarms(track) for track in kept[:1]]
     if rest := lanes[len(results) :]:
         results += sweep(vessel, rest, configuration, _figures_and_alarms)

@@ -28,6 +28,7 @@ class Lane(NamedTuple):
     scenario: Scenario
     settings: StabilizerSettings
     watched: bool = False  # the autopilot's alarms are counted too, which takes time
+    keeps_readings: bool = False
 
     def unstabilized(self) -> "Lane":
         off = {"controller": "none", "start_with_trial": False}
@@ -54,6 +55,8 @@ class ClosedLoop:
         )
         self._records = np.empty((steps, count, RECORD_SIZE))
         self._requests = np.zeros((steps, count, 2), dtype=np.float32)
+        kept = [i for i, lane in enumerate(lanes) if lane.keeps_readings]
+        self._readings = {i: np.empty((steps, plant.READING_SIZE)) for i in kept}
         self._designs: list[list[DesignEvent]] = [[] for _ in lanes]
         self._alarms: list[list[AlarmEvent]] = [[] for _ in lanes]
         self._note_designs(range(count))
@@ -68,6 +71,7 @@ class ClosedLoop:
                 *(self._vessel, step_s, self._records[:, i], designs, self._requests[:, i]),
                 alarms=self._alarms[i],
                 shadow=shadow.figures(i) if shadow else {},
+                readings=self._readings.get(i),
             )
             for i, designs in enumerate(self._designs)
         ]
@@ -124,4 +128,6 @@ class ClosedLoop:
     def _keep(self, records: Array) -> None:
         done = self.simulator.steps_done
         self._records[done - len(records) : done] = records
+        for lane, kept in self._readings.items():
+            kept[done - len(records) : done] = self.simulator.sensing.readings[: len(records), lane]
         self._on_progress(len(records) * len(self._designs) * self.simulator.step_s)

@@ -31,7 +31,7 @@ class Rehearsal(ClosedLoop):
         return [replace(each, counted_violations=self._watch.violations) for each in super().run()]
 
     def _wire(self, lanes: Sequence[Lane], configuration: Configuration) -> None:
-        vessel, ((scenario, settings, _),) = self._vessel, lanes
+        vessel, ((scenario, settings, *_),) = self._vessel, lanes
         self._faults = FaultInjector(scenario.faults, scenario.seed, self.simulator.ships)
         self.helm = Helm(vessel, configuration.autopilot.updated(_STEERING))
         self._ordered_rad, self._setpoint_deg = float(self.simulator.setpoints_rad[0]), math.nan

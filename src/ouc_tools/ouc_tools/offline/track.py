@@ -24,6 +24,7 @@ class Track:
     alarms: list[AlarmEvent] = field(default_factory=list)
     counted_violations: int | None = None  # where commands did not come one per record
     shadow: dict[str, float] = field(default_factory=dict)  # its prediction
+    readings: Array | None = None  # what the sensors read, before any fault, if it was kept
 
     @property
     def times_s(self) -> Array:

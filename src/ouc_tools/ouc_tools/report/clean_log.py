@@ -1,4 +1,4 @@
-"""A run's true motion as a clean CSV log."""
+"""A run as a clean CSV log."""
 
 from collections.abc import Iterator
 
@@ -23,9 +23,10 @@ _DECIMALS = 6
 
 
 def clean_log(track: Track, *, with_commands: bool = False) -> Iterator[str]:
-    """The header line, then one line per sample."""
+    """The header line, then one line per sample: the sensors' readings if kept, else the truth."""
+    values = track.records if track.readings is None else track.readings
     # Rounded first, or a heading just west of north would print as 360.
-    degrees = np.degrees(track.records[:, list(_ANGLES.values())]).round(_DECIMALS)
+    degrees = np.degrees(values[:, list(_ANGLES.values())]).round(_DECIMALS)
     degrees[:, list(_ANGLES).index("heading_deg")] %= 360
     names = list(_ANGLES)
     if with_commands:
@@ -34,5 +35,5 @@ def clean_log(track: Track, *, with_commands: bool = False) -> Iterator[str]:
         degrees = np.hstack([degrees, np.vstack([commands[1:], commands[-1:]])])
         names += _COMMANDS
     yield ",".join(["time_s", *names, "speed_mps"]) + "\n"
-    for time_s, angles, speed in zip(track.times_s, degrees, track.records[:, SPEED], strict=True):
+    for time_s, angles, speed in zip(track.times_s, degrees, values[:, SPEED], strict=True):
         yield ",".join(f"{value:.{_DECIMALS}f}" for value in (time_s, *angles, speed)) + "\n"

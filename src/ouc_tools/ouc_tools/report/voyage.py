@@ -45,6 +45,9 @@ def voyage_report(
     else:
         tracks = {"off": off} | tracks
         answer += _comparison(roll_deg, figures["off"]["roll_std_deg"])
+    if on.alarms:
+        time_s, text, _ = on.alarms[0]
+        answer += f" Alarms: {len(on.alarms)}. The first, at {time_s:.0f} s, was “{text}”."
     rows = [[label, *(each[key] for each in figures.values())] for key, label in _FIGURES.items()]
     header = ["", *(f"Stabilizer {name}" for name in figures)]
     about = f"{scenario.duration_s:g} s on seed {scenario.seed}, in the same waves off and on."

@@ -7,7 +7,7 @@ setup(
     version="0.1.0",
     packages=find_packages(exclude=["test"]),
     extras_require={"test": ["pytest"]},  # without it, colcon runs unittest and finds nothing
-    package_data={NAME: ["py.typed", "*/*/*.yaml", "*/*.xml", "*/*.json"]},
+    package_data={NAME: ["py.typed", "**/*.yaml", "*/*.xml", "**/*.json"]},
     data_files=[
         ("share/ament_index/resource_index/packages", [f"resource/{NAME}"]),
         (f"share/{NAME}", ["package.xml"]),

@@ -11,6 +11,7 @@ from ouc_common.signals import Array
 from ouc_tools.bench.conditions import SETTLE_S, Condition
 from ouc_tools.bench.entrants import ABLATIONS, ALWAYS, LIMIT, MEASURES, OURS, Results, Trial
 from ouc_tools.bench.limit import least_roll_std_deg
+from ouc_tools.bench.ratios import allowed_heading_deg, roll_against
 from ouc_tools.offline.sweep import in_parallel
 
 
@@ -58,14 +59,14 @@ def _limit_against(other: str, results: Results) -> float:
 
 def overall(name: str, results: Results) -> dict[str, float]:
     if name == LIMIT:
-        return {f"roll_vs_{other}": _limit_against(other, results) for other in ALWAYS}
+        ratios = {f"roll_vs_{other}": _limit_against(other, results) for other in ALWAYS}
+        return ratios | {"summed_roll_vs_pid": ratios["roll_vs_pid"]}
     rolls = columns("roll_std_deg", results)
     against_pid = rolls[name] / rolls["pid"]
     return {
         "roll_vs_none": float(gmean(rolls[name] / rolls["none"], axis=None)),
-        "roll_vs_pid": float(gmean(against_pid, axis=None)),
+        **roll_against("pid", rolls[name], rolls["pid"]),
         "roll_vs_pid_interval": interval(gmean(against_pid, axis=0)),
-        "worst_vs_pid": float(gmean(against_pid, axis=1).max()),
         **{key: float(results[name][key].mean()) for key in MEASURES[1:]},
     }
 
@@ -88,7 +89,7 @@ def standing(conditions: Sequence[Condition], results: Results) -> dict[str, flo
     def ratios(other: str) -> Array:
         return gmean(own["roll_std_deg"] / results[other]["roll_std_deg"], axis=1)
 
-    figures = {
+    figures = {"summed_roll_vs_pid": overall(OURS, results)["summed_roll_vs_pid"]} | {
         f"roll_vs_{other}": gmean(ratios(other))
         for other in ("none", "pid", "pid_per_sea", "lqg", "paper")
         if other in results
@@ -100,10 +101,7 @@ def standing(conditions: Sequence[Condition], results: Results) -> dict[str, flo
         "alarms": own["alarms"].sum(),
         "worst_roll_vs_pid": ratios("pid").max(),
         "fin_rate_vs_pid": own[fin_rate].mean() / results["pid"][fin_rate].mean(),
-        # Up to 1 is within 1.10 times the error with the stabilizer off, or 0.2 degrees more.
-        "worst_heading_vs_allowed": np.max(
-            heading / np.maximum(1.1 * heading_off, heading_off + 0.2)
-        ),
+        "worst_heading_vs_allowed": np.max(heading / allowed_heading_deg(heading_off)),
         "worst_mismatched_roll_vs_none": ratios("none")[mismatched].max(),
     }
     if LIMIT in results:

@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -20,9 +20,10 @@ from ouc_tools.bench.conditions import HELD_OUT, TUNING, Condition
 from ouc_tools.configuration import Configuration
 from ouc_tools.design.linear_loop import LinearLoop
 from ouc_tools.offline.loop import Lane
-from ouc_tools.offline.sweep import sweep
+from ouc_tools.offline.sweep import Sweep, sweeps
 from ouc_tools.offline.track import Track
 from vessel_model import Vessel, load_vessel
+from vessel_sim.scenario import Scenario
 from vessel_sim.true_ship import true_vessel
 
 PER_SEA_FILE = Path(__file__).with_name("per_sea_pid.json")
@@ -45,12 +46,18 @@ _RANGES = {
         "lqg_noise": (1e-3, 30.0),
     },
 }
-_SEED = 1000  # the bench's own seeds start at 1
-_RUN_S, _SETTLE_S = 280.0, 20.0
+# Found on an independently written `naval`: 12 s on rate and 3 s^2 on acceleration.
+OUTSIDE_PID = dict(zip(_RANGES["pid"], (0.0, 4.2, 1.2, 0.011, 2.0), strict=True))
+FIRST_SEED = 1000  # the benches' own seeds start at 1
+_RUN_S, _SETTLE_PERIODS = 280.0, 4.0
 _LEAST_RUNS = 4
 _POPULATION = 8
 _DRAWS = 60
 _FAILED = 10.0  # as the log of a roll in degrees
+
+
+def _mean_log_roll(table_deg: Array) -> float:
+    return float(np.log(table_deg[:, 0]).mean())
 
 
 @dataclass
@@ -58,24 +65,25 @@ class Search:
     """One controller's gains, for one set of conditions."""
 
     controller: str
-    conditions: Sequence[Condition]
+    scenarios: Sequence[Scenario]
     # (ship, speed, delay) at which the peak sensitivity must hold.
     checks: Sequence[tuple[Vessel, float, float]]
     vessel: Vessel
+    start: Mapping[str, float] = field(default_factory=dict)  # in place of the defaults
+    # The log of a roll, from each scenario's standard deviation and largest roll.
+    cost: Callable[[Array], float] = _mean_log_roll
     best: dict[str, float] = field(default_factory=dict)
     best_cost: float = math.inf
 
     def __post_init__(self) -> None:
-        # On one seed alone, gains win that fall into a limit cycle on the next.
-        seeds = range(_SEED, _SEED + math.ceil(_LEAST_RUNS / len(self.conditions)))
-        self.scenarios = [each.scenario(seed, _RUN_S) for each in self.conditions for seed in seeds]
         ranges, defaults = _RANGES[self.controller], vars(controllers.settings())
         self._shift = np.array([float(low < 0) for low, _ in ranges.values()])
         bounds = np.log(np.array(list(ranges.values())) + self._shift[:, None])
-        start = np.log(np.array([defaults[name] for name in ranges]) + self._shift)
-        start = np.clip(start, bounds[:, 0] + 1e-6, bounds[:, 1] - 1e-6)
-        self._optimiser = CMA(start, 0.5, bounds, seed=1, population_size=_POPULATION)
-        self._first: list[Array] = [start]
+        known = [defaults | dict(each) for each in (self.start, {}, OUTSIDE_PID)]
+        starts = np.log(np.array([[each[name] for name in ranges] for each in known]) + self._shift)
+        starts = np.clip(starts, bounds[:, 0] + 1e-6, bounds[:, 1] - 1e-6)
+        self._optimiser = CMA(starts[0], 0.5, bounds, seed=1, population_size=_POPULATION)
+        self._first: list[Array] = list(np.unique(starts, axis=0))
 
     def gains(self, point: Array) -> dict[str, float]:
         values = np.exp(point) - self._shift
@@ -99,10 +107,10 @@ class Search:
             asked.append((point, max(peak - MAX_SENSITIVITY, 0.0)))
         return asked
 
-    def tell(self, asked: list[tuple[Array, float]], log_rolls: Array) -> None:
+    def tell(self, asked: list[tuple[Array, float]], table_deg: Array) -> None:
         told = []
-        for (point, excess), log_roll in zip(asked, log_rolls, strict=True):
-            cost = _FAILED + excess if excess else float(log_roll)
+        for (point, excess), own in zip(asked, table_deg, strict=True):
+            cost = _FAILED + excess if excess else self.cost(own)
             told.append((point, cost))
             if not excess and cost < self.best_cost:
                 self.best, self.best_cost = self.gains(point), cost
@@ -130,41 +138,44 @@ def load_per_sea() -> Mapping[str, Mapping[str, float]]:
     return json.loads(PER_SEA_FILE.read_text())["gains"]
 
 
-def _log_roll(track: Track) -> float:
+def rolls_deg(track: Track) -> tuple[float, float]:
     try:
-        return math.log(track.figures(_SETTLE_S)["roll_std_deg"])
+        figures = track.figures(_SETTLE_PERIODS * track.vessel.roll_period_s)
     except RunError:
-        return _FAILED
+        return math.exp(_FAILED), math.exp(_FAILED)
+    return figures["roll_std_deg"], figures["roll_max_deg"]
 
 
-def _run(vessel: Vessel, searches: list[Search], generations: int) -> None:
+def run_searches(searches: Mapping[str, Search], generations: int) -> Mapping[str, Search]:
     for generation in range(1, generations + 1):
-        asked = [search.ask() for search in searches]
-        lanes = [
-            Lane(scenario, search.settings(point))
-            for search, points in zip(searches, asked, strict=True)
-            for point, _ in points
-            for scenario in search.scenarios
-        ]
-        label = f"generation {generation} of {generations}"
-        results = iter(sweep(vessel, lanes, PEER_CONFIGURATION, _log_roll, label))
-        for search, points in zip(searches, asked, strict=True):
-            table = [[next(results) for _ in search.scenarios] for _ in points]
-            search.tell(points, np.mean(table, axis=1))
-
-
-def tune(peer: str, generations: int) -> dict[str, Search]:
-    """The finished searches: one, or for "per-sea" one for each condition."""
-    vessel = load_vessel()
-    searches = {}
-    if peer == "per-sea":
-        for each in TUNING + HELD_OUT:
-            ship = true_vessel(vessel, each.scenario(_SEED, _RUN_S).ship)
-            checks = [(ship, each.speed_mps, each.delay_s)]
-            searches[each.name] = Search("pid", [each], checks, vessel)
-    else:
-        searches[peer] = Search(peer, TUNING, nominal_checks(vessel), vessel)
-    _run(vessel, list(searches.values()), generations)
+        asked = {name: search.ask() for name, search in searches.items()}
+        many = []
+        for name, search in searches.items():
+            tried = [search.settings(point) for point, _ in asked[name]]
+            lanes = [Lane(scenario, each) for each in tried for scenario in search.scenarios]
+            many.append(Sweep(search.vessel, lanes, PEER_CONFIGURATION))
+        results = sweeps(many, rolls_deg, f"generation {generation} of {generations}")
+        for (name, search), own in zip(searches.items(), results, strict=True):
+            search.tell(asked[name], np.reshape(own, (_POPULATION, -1, 2)))
     if not all(search.best for search in searches.values()):
         raise RunError("no gains met the sensitivity limit; give more --generations")
+    return searches
+
+
+def _scenarios(conditions: Sequence[Condition]) -> list[Scenario]:
+    """On one seed alone, gains win that fall into a limit cycle on the next."""
+    seeds = range(FIRST_SEED, FIRST_SEED + math.ceil(_LEAST_RUNS / len(conditions)))
+    return [each.scenario(seed, _RUN_S) for each in conditions for seed in seeds]
+
+
+def seaway_searches(peer: str) -> dict[str, Search]:
+    """One, or for "per-sea" one for each condition."""
+    vessel = load_vessel()
+    if peer != "per-sea":
+        return {peer: Search(peer, _scenarios(TUNING), nominal_checks(vessel), vessel)}
+    searches, known = {}, load_per_sea()
+    for each in TUNING + HELD_OUT:
+        scenarios = _scenarios([each])
+        checks = [(true_vessel(vessel, scenarios[0].ship), each.speed_mps, each.delay_s)]
+        searches[each.name] = Search("pid", scenarios, checks, vessel, known.get(each.name, {}))
     return searches

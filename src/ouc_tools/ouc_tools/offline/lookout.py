@@ -10,11 +10,14 @@ from ouc_roll_stabilizer.blocks.alarms import Raised, Status, status_of
 from ouc_roll_stabilizer.limiter.limiter import Limiter
 from vessel_model import Vessel
 
+_REVIEWS_PER_ROLL_PERIOD = 55  # as on board `naval`; a slower ship gains nothing from more
+
 
 class Lookout:
     def __init__(self, vessel: Vessel, lanes: Sequence[int]) -> None:
         self._watches = {lane: Watch(vessel) for lane in lanes}
         self._raised: dict[int, list[Raised]] = {lane: [] for lane in lanes}
+        self._every_s = max(REVIEW_EVERY_S, vessel.roll_period_s / _REVIEWS_PER_ROLL_PERIOD)
         self._elapsed_s = 0.0
         self._sums: Array | float = 0.0
 
@@ -24,7 +27,7 @@ class Lookout:
         """The lanes that have a new alarm."""
         self._elapsed_s += step_s
         self._sums = sums = self._sums + reading * step_s
-        if self._elapsed_s < REVIEW_EVERY_S:
+        if self._elapsed_s < self._every_s:
             return []
         found = []
         for lane, watch in self._watches.items():

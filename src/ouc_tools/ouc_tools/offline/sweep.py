@@ -6,7 +6,8 @@ import multiprocessing
 import os
 import signal
 from collections.abc import Callable, Sequence
-from typing import Any, TypeVar
+from itertools import islice
+from typing import Any, NamedTuple, TypeVar
 
 from ouc_tools.configuration import Configuration
 from ouc_tools.offline.loop import ClosedLoop, Lane
@@ -61,6 +62,14 @@ def in_parallel(
             return pending.get()
 
 
+class Sweep(NamedTuple):
+    """The lanes must share duration and sample rate."""
+
+    vessel: Vessel
+    lanes: Sequence[Lane]
+    configuration: Configuration
+
+
 def sweep(
     vessel: Vessel,
     lanes: Sequence[Lane],
@@ -68,17 +77,34 @@ def sweep(
     summarise: Callable[[Track], T],
     label: str = "simulating",
 ) -> list[T]:
-    """One summary per lane, in order. The lanes must share duration and sample rate."""
+    """One summary per lane, in order."""
+    return sweeps([Sweep(vessel, lanes, configuration)], summarise, label)[0]
+
+
+def sweeps(many: Sequence[Sweep], summarise: Callable[[Track], T], label: str) -> list[list[T]]:
+    """Under one progress bar. Each sweep gives one summary per lane, in order."""
+    counts = [_batch_count(each.lanes, max(cores() // len(many), 1)) for each in many]
+    batches = [
+        each._replace(lanes=each.lanes[first::count])
+        for each, count in zip(many, counts, strict=True)
+        for first in range(count)
+    ]
+
+    def run(index: int, advance: Callable[[float], None]) -> list[T]:
+        gc.collect()  # the last batch's loop refers to itself, and holds its whole history
+        kind = Rehearsal if batches[index].lanes[0].scenario.faults else ClosedLoop
+        return [summarise(track) for track in kind(*batches[index], advance).run()]
+
+    total_s = sum(len(each.lanes) * each.lanes[0].scenario.duration_s for each in many)
+    done, results = iter(in_parallel(run, len(batches), label, total_s)), []
+    for each, count in zip(many, counts, strict=True):
+        own = list(islice(done, count))
+        results.append([own[lane % count][lane // count] for lane in range(len(each.lanes))])
+    return results
+
+
+def _batch_count(lanes: Sequence[Lane], workers: int) -> int:
     most = min(_MAX_LANES, max(_MAX_SAMPLES_PER_BATCH // lanes[0].scenario.steps, 1))
     # Faults and trials are one ship's, and the lanes of a batch would share them.
     most = 1 if lanes[0].scenario.faults or lanes[0].settings.start_with_trial else most
-    batches = min(math.ceil(len(lanes) / (most * cores())) * cores(), len(lanes))
-
-    def run(batch: int, advance: Callable[[float], None]) -> list[T]:
-        gc.collect()  # the last batch's loop refers to itself, and holds its whole history
-        kind = Rehearsal if lanes[batch].scenario.faults else ClosedLoop
-        loop = kind(vessel, lanes[batch::batches], configuration, advance)
-        return [summarise(track) for track in loop.run()]
-
-    results = in_parallel(run, batches, label, len(lanes) * lanes[0].scenario.duration_s)
-    return [results[index % batches][index // batches] for index in range(len(lanes))]
+    return min(math.ceil(len(lanes) / (most * workers)) * workers, len(lanes))

@@ -4,9 +4,29 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from ouc_tools.report import design, identify, motion, operability, page, paper, seaway, voyage
+    from ouc_tools.report import (
+        design,
+        fleet,
+        identify,
+        motion,
+        operability,
+        page,
+        paper,
+        seaway,
+        voyage,
+    )
 
-    __all__ = ["design", "identify", "motion", "operability", "page", "paper", "seaway", "voyage"]
+    __all__ = [
+        "design",
+        "fleet",
+        "identify",
+        "motion",
+        "operability",
+        "page",
+        "paper",
+        "seaway",
+        "voyage",
+    ]
 else:
 
     def __getattr__(name: str) -> object:

@@ -17,7 +17,7 @@ def seaway_report(
 ) -> Report:
     """The first of `tables` is the summary, under its caption."""
     rolls = {name: each["roll_std_deg"] for name, each in results.items() if name != LIMIT}
-    ranking = sorted((overall(name, results)["roll_vs_pid"], name) for name in rolls)
+    ranking = sorted((overall(name, results)["summed_roll_vs_pid"], name) for name in rolls)
     answer = ", ".join(f"{name} {ratio:.2f}" for ratio, name in ranking)
     summary, *others = tables.items()
     described = [[each.name, each.describe()] for each in conditions]
@@ -28,7 +28,11 @@ def seaway_report(
         *(_measure_section(key, conditions, columns(key, results)) for key in MEASURES),
         Section("Conditions", table=(("name", "speed; sea; delay"), described)),
     ]
-    return Report("Seaway benchmark", f"Roll against the best single PID: {answer}.", sections)
+    return Report(
+        "Seaway benchmark",
+        f"Roll against the best single PID, summed over the conditions: {answer}.",
+        sections,
+    )
 
 
 def _cell(by_seed: Array) -> str:

@@ -18,8 +18,16 @@ from vessel_sim.sea.response_table import read_response_table
 
 _HALVES = {"held-out": HELD_OUT, "tuning": TUNING, "both": TUNING + HELD_OUT}
 _NAMES = [entrant.name for entrant in ENTRANTS] + [LIMIT]
-_SUMMARY = ("controller", "roll/none", "roll/pid", "±95%", "worst")
-_MEANS = ("heading_deg", "fin_degps", "rudder_degps")
+_COLUMNS = {
+    "sum/pid": "summed_roll_vs_pid",
+    "roll/pid": "roll_vs_pid",
+    "±95%": "roll_vs_pid_interval",
+    "worst": "worst_vs_pid",
+    "roll/none": "roll_vs_none",
+    "heading_deg": "heading_std_deg",
+    "fin_degps": "fin_rate_rms_degps",
+    "rudder_degps": "rudder_rate_rms_degps",
+}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -42,11 +50,14 @@ def execute(arguments: argparse.Namespace) -> shared.Outcome:
     if LIMIT in arguments.controllers:
         results[LIMIT] = {"roll_std_deg": seaway.limits(trial)}
     overall = {name: seaway.overall(name, results) for name in results}
-    header = _SUMMARY + _MEANS
-    rows = [[name, *each.values(), *[""] * 5][: len(header)] for name, each in overall.items()]
+    header = ("controller", *_COLUMNS)
+    rows = [
+        [name, *(each.get(key, "") for key in _COLUMNS.values())] for name, each in overall.items()
+    ]
     title = (
         f"{len(conditions)} conditions ({arguments.half}), {trial.seeds} seeds of "
-        f"{trial.duration_s:g} s. Ratios are geometric means; for the limit, ratios of means."
+        f"{trial.duration_s:g} s. The first ratio is of summed roll.\n"
+        "The others are geometric means; for the limit, ratios of means."
     )
     data: dict[str, Any] = {"overall": overall, "conditions": seaway.by_condition(trial, results)}
     tables: dict[str, report.page.Table] = {title: (header, rows)}

@@ -5,11 +5,11 @@ import math
 from pathlib import Path
 from typing import Any
 
+from ouc_common.errors import naming
 from ouc_common.files.document import Section, find_file, load_document
 from ouc_common.run_limits import MAX_DURATION_S, MAX_SEED
 from ouc_common.signals import wrap
 from vessel_model import Vessel, load_vessel
-from vessel_model.vessel_file import SHIPPED_VESSELS
 from vessel_sim.faults import read_faults
 from vessel_sim.flaws_file import read_sensors, read_servos, read_ship
 from vessel_sim.scaling import Scale
@@ -43,8 +43,10 @@ def load_scenario(name_or_path: str | Path, vessel: Vessel) -> Scenario:
 def _written_for(file: Section) -> Vessel | None:
     if "written_for" not in file:
         return None
-    shipped = SHIPPED_VESSELS / f"{file.text('written_for').lower()}.yaml"
-    return load_vessel(shipped if shipped.is_file() else file.file("written_for"))
+    name = file.text("written_for")
+    own = file.path.parent / Path(name).expanduser()
+    with naming(f"{file.path}: written_for"):
+        return load_vessel(own if own.is_file() else name)
 
 
 def _read_scenario(file: Section, vessel: Vessel, waves: WaveAction) -> Scenario:

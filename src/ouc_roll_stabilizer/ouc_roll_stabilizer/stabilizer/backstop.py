@@ -48,10 +48,8 @@ def _hold(
         amplitude = math.sqrt(swing**2 + pace**2 * min(variance / (quick + 1e-18), 1.0))
         usual = max(_UNUSUAL * math.sqrt(max(variance, quick)), _OF_FREE * math.sqrt(free))
         beyond = amplitude / max(usual, _LEAST_RAD) - 1
-        variance, quick = (
-            variance + share * (swing**2 - variance),
-            quick + share * (pace**2 - quick),
-        )
+        variance += share * (swing**2 - variance)
+        quick += share * (pace**2 - quick)
         free += share * ((observed[lane, FREE_ROLL] - mean) ** 2 - free)
         states[lane] = mean, variance, age_s, rate, quick, free
         cuts[lane] = 0.0

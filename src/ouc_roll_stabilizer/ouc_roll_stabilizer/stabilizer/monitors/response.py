@@ -42,19 +42,27 @@ _PINNED_SHARE, _RUNAWAY_SHARE = 0.85, 0.25
 class _Allowance(NamedTuple):
     """The defaults are for `allow_for_flaws`. Margins are added to a correlation's bound."""
 
-    first_periods: float = 0.5
+    first_periods: float = 0.5  # of the probe, before which nothing is judged
     last_periods: float = 1.8  # after which the law outweighs the probe
     early_margin: float = 0.1  # a short look must show more
     doubt_margin: float = 0.1
     trust_step: float = 0.15  # each doubt makes the next one harder to raise, for a while
-    plainly_reversed: float = -0.6  # a weaker accusation must hold at a second tone
-    play_rad: float = math.radians(2)
-    activity: float = 2.5  # times the least
+    plainly_reversed: float = -0.6  # a weaker accusation must hold at a second probe
+    play_rad: float = math.radians(2)  # of the fins, which backlash may swallow
+    activity: float = 2.5  # times the least, to count as work
     worse_periods: float = 2.4  # longer than a lull in what the waves alone would cause
 
 
 _NO_ALLOWANCE = _Allowance(
-    0.8, _PROBATION_PERIODS, 0.0, 0.0, 0.0, 2.0, 0.0, 1.0, _SUSPECTED_PERIODS
+    first_periods=0.8,
+    last_periods=_PROBATION_PERIODS,
+    early_margin=0.0,
+    doubt_margin=0.0,
+    trust_step=0.0,
+    plainly_reversed=2.0,  # as any correlation is
+    play_rad=0.0,
+    activity=1.0,
+    worse_periods=_SUSPECTED_PERIODS,
 )
 
 

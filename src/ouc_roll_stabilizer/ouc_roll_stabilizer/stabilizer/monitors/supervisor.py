@@ -40,9 +40,8 @@ def _shape(
             used_s += step_s
         opened = used_s / (_OPENING_PERIODS * period_s) if probe_rad else 1.0
         closing = max(closing - step_s / period_s, 0.0)  # a ramp of one period sets off no swing
-        most = (
-            max(_FIRST_OPENING + opened * opened, closing) * travel_rad if opened < 1 else math.inf
-        )
+        opening = max(_FIRST_OPENING + opened * opened, closing)
+        most = opening * travel_rad if opened < 1 else math.inf
         # Scaled down too, or the law's answer to a chop or to vibration would drown the probe.
         scale = min(most / (_PROBED**2 * travel_rad), 1.0) if for_flaws else 1.0
         command[lane, FIN] = min(max(scale * asked, -most), most)

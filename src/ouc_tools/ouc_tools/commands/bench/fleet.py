@@ -1,6 +1,7 @@
 """`ouc bench fleet`."""
 
 import argparse
+from typing import Any
 
 from ouc_tools import report
 from ouc_tools.bench.entrants import OURS
@@ -34,13 +35,8 @@ def execute(arguments: argparse.Namespace) -> shared.Outcome:
             [[name, *each.values()] for name, each in headline.items()],
         ),
         f"Limits, in all {len(fleet.hulls) * len(conditions)} conditions": (
-            ("measure", "at most", "worst condition", "met", "worst run", "where"),
-            [
-                [name, most, worst, "yes" if met else "NO", run, where]
-                for name, (most, worst, met, run, where) in (
-                    (n, e.values()) for n, e in limits.items()
-                )
-            ],
+            ("measure", "at most", "met", "worst condition", "which", "worst single run"),
+            [_limit_row(name, each) for name, each in limits.items()],
         ),
         "Largest roll in the surprises (deg), as a mean over the hulls": (
             ("", OFF, PEER, OURS),
@@ -61,3 +57,8 @@ def execute(arguments: argparse.Namespace) -> shared.Outcome:
     return shared.Outcome(
         "\n\n".join(texts), data, lambda: report.fleet.fleet_report(fleet, tables)
     )
+
+
+def _limit_row(name: str, limit: dict[str, Any]) -> list[object]:
+    met = "yes" if limit["met"] else "NO"
+    return [name, limit["at_most"], met, limit["worst"], limit["where"], limit["worst_run"]]

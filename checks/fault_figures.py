@@ -19,7 +19,7 @@ from ouc_tools.offline.rehearsal import Rehearsal
 from ouc_tools.offline.sweep import in_parallel, sweep
 from ouc_tools.offline.track import Track
 from vessel_model import Vessel, load_vessel
-from vessel_sim.scenario_file import load_scenario
+from vessel_sim.scenario_file import SHIPPED_SCENARIOS, load_scenario
 
 NAVAL = load_vessel("naval")
 DISENGAGED = "latched"
@@ -89,24 +89,30 @@ def sensors_and_servos() -> None:
 def disengagements() -> None:
     def show(what: str, runs: list[tuple[float, float]]) -> None:
         times_s, rolls_deg = np.transpose(runs)
+        found = np.isfinite(times_s)
         late = np.sum(times_s > 3 * NAVAL.roll_period_s)
         print(
-            f"{what}, {len(runs)} runs: {times_s.min():.1f} to {times_s.max():.1f} s, "
+            f"{what}, {len(runs)} runs: {times_s.min():.1f} to {times_s[found].max():.1f} s, "
             f"{late} past three periods, roll up to {rolls_deg.max():.0f} deg"
         )
+        for index in np.flatnonzero(~found):
+            print(f"  run {index + 1} stays engaged, roll up to {rolls_deg[index]:.0f} deg")
 
-    for speed_mps in (8, 4):
+    worn_boat = yaml.safe_load((SHIPPED_SCENARIOS / "worn-boat.yaml").read_text())
+    worn = {key: worn_boat[key] for key in ("servos", "sensors")}
+    for what, keys in (("8 m/s", {}), ("4 m/s", {"speed_mps": 4}), ("worn gear", worn)):
         tracks = (
-            sail(fault("fins_reversed", 0), sea=sea(height_m), speed_mps=speed_mps)
+            sail(fault("fins_reversed", 0), sea=sea(height_m), **keys)
             for height_m in (0.3, 1.0, 2.5)
         )
-        show(f"reversed at engaging, {speed_mps} m/s", [caught(track, 0) for track in tracks])
+        show(f"reversed at engaging, {what}", [caught(track, 0) for track in tracks])
     seas = sea(0.5, 1.2), sea(), sea(1.5, 0.55), sea(2.5, 0.9)
-    runs = [
-        caught(sail(fault("fins_reversed", at_s), sea=waves, ship=ship), at_s)
-        for waves, ship, at_s in itertools.product(seas, SHIPS, (60, 71, 83))
-    ]
-    show("reversed while engaged", runs)
+    for gear, flaws in (("new", {}), ("worn", worn)):
+        runs = [
+            caught(sail(fault("fins_reversed", at_s), sea=waves, ship=ship, **flaws), at_s)
+            for waves, ship, at_s in itertools.product(seas, SHIPS, (60, 71, 83))
+        ]
+        show(f"reversed while engaged, {gear} gear", runs)
     delays_s = np.linspace(0.3, 1.0, 8).tolist()
     show("IMU 0.3 to 1 s late", [caught(sail(sensors={"delay_s": s}), 0) for s in delays_s])
 

@@ -22,4 +22,4 @@ def execute(arguments: argparse.Namespace) -> shared.Outcome:
         for name, search in searches.items()
     ]
     gains = {name: search.best for name, search in searches.items()}
-    return shared.Outcome(shared.text_table(["", *names, "roll_std_deg"], rows), {"gains": gains})
+    return shared.Outcome(shared.text_table(["", *names, "cost_deg"], rows), {"gains": gains})

@@ -38,7 +38,7 @@ def turn(at_s, by_deg):
 
 @pytest.fixture
 def rehearse(write_scenario):
-    def make(*faults, ship="naval", settings=None, **keys):
+    def make(*faults, ship="naval", settings=None, stall=True, **keys):
         vessel, (height_m, peak_radps) = load_vessel(ship), SEAS[ship]
         sea = {"type": "jonswap", "significant_height_m": height_m, "from_deg": 100}
         voyage = {
@@ -47,6 +47,7 @@ def rehearse(write_scenario):
             "heading_deg": START_DEG,
             "sensors": {"rate_hz": 10, "rate_bias_degps": 0.05},
             "faults": list(faults),
+            "ship": {"stall": stall},
         }
         scenario = load_scenario(write_scenario(**voyage | keys), vessel)
         chosen = Configuration().updated({"controller": "none"} | (settings or {}))
@@ -282,7 +283,17 @@ def test_a_ship_that_the_rudder_cannot_turn_is_off_course(sail):
 def test_hard_turns_raise_no_alarm(sail, ship, rate_degps):
     turns = [*turn(30, 170), *turn(120, 0), *turn(150, 90)]
     keys = {"changes": turns, "settings": {"turn_rate_degps": rate_degps}}
-    assert not sail(ship=ship, duration_s=300, **keys).alarms
+    stall = (ship, rate_degps) != ("workboat", 30.0)  # she then truly loses her course: see below
+    assert not sail(ship=ship, duration_s=300, stall=stall, **keys).alarms
+
+
+@pytest.mark.parametrize(("rate_degps", "circles"), [(10.0, False), (30.0, True)])
+def test_a_turn_that_a_stalled_rudder_cannot_check_is_reported(sail, rate_degps, circles):
+    keys = {"changes": turn(30, 170), "settings": {"turn_rate_degps": rate_degps}}
+    voyage = sail(ship="workboat", duration_s=90, **keys)
+    overshoot_deg = voyage.swing_deg(90) - 170
+    assert overshoot_deg > 180 if circles else overshoot_deg < 20
+    assert voyage.codes == ({"off_course"} if circles else set())
 
 
 @pytest.mark.parametrize("ship", ["workboat", "container"])

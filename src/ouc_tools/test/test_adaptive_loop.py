@@ -46,7 +46,7 @@ def test_it_beats_the_tuned_pid_on_the_held_out_half(naval, request, forces):
 @pytest.mark.slow
 @pytest.mark.parametrize(
     "seeds",
-    [4, pytest.param(3, marks=pytest.mark.xfail(reason="a known miss: 170 s", strict=True))],
+    [4, pytest.param(3, marks=pytest.mark.xfail(reason="a known miss: 150 s", strict=True))],
 )
 def test_it_settles_within_two_minutes_of_a_change_of_sea(naval, seeds):
     assert settling_times_s(Trial(naval, HELD_OUT, seeds, 0, SLOPE_FORCES)).max() <= 120

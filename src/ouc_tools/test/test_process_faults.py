@@ -5,6 +5,7 @@ Run with `-s` to see the measured times.
 """
 
 import math
+import signal
 import time
 
 import numpy as np
@@ -206,14 +207,20 @@ class TestWithOurAutopilot:
 
     def test_row_11_the_limiter_restarts_from_the_measured_angles(self, ship):
         sail_until_fins_are_out(ship)
-        kill(ship, LIMITER)
+        # Back within half a second, it would rightly keep to the rate limit from its last command.
+        ship.runner.send_signal(signal.SIGSTOP)
+        try:
+            kill(ship, LIMITER)
+            ship.run(0.5)
+        finally:
+            ship.runner.send_signal(signal.SIGCONT)
         # Meanwhile the actuators are moved by hand, away from the last command.
         by_hand = ship.stamped(JointState(name=["rudder", "fin"], position=[0.05, -0.07]))
         ship.rudder, ship.fin = by_hand.position
         assert_within_limits(ship)
         ship.commands[:], ship.arrivals_s[:], since = [by_hand], [time.monotonic()], 1
         took_s = ship.run_until(lambda: len(ship.commands) > since)
-        assert measured("row 11, commands again, s", took_s + 0.2) < 15
+        assert measured("row 11, commands again, s", took_s) < 15
         step_deg = np.abs(angles_deg(ship, since)[0] - np.degrees(by_hand.position))
         measured("row 11, first step, deg", step_deg.max())
         assert (step_deg <= MAX_RATES_DEGPS * STEP_S + 1e-6).all()

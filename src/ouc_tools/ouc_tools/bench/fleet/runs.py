@@ -17,6 +17,7 @@ from ouc_tools.offline.loop import Lane
 from ouc_tools.offline.sweep import Sweep, sweeps
 from ouc_tools.offline.track import Track
 from vessel_model import Vessel
+from vessel_sim.scenario import Scenario
 
 OFF, PEER, FAR_TRAVEL = "none", "pid", f"{OURS}, far travel"
 ENTRANTS = (OURS, FAR_TRAVEL, PEER, OFF)  # the slowest first, so that the cores end together
@@ -38,7 +39,8 @@ class Fleet:
 def sail(hull_names: Sequence[str], conditions: Sequence[Condition], seeds: int) -> Fleet:
     hulls = [load_hull(name) for name in hull_names]
     voyages = [(each, seed) for each in conditions for seed in range(1, seeds + 1)]
-    many = [_sweep(entrant, hull, voyages) for entrant in ENTRANTS for hull in hulls]
+    scenarios = {hull.name: [each.scenario(hull, seed) for each, seed in voyages] for hull in hulls}
+    many = [_sweep(entrant, hull, scenarios[hull.name]) for entrant in ENTRANTS for hull in hulls]
     runs = sweeps(many, _summary, "the fleet")
     shape = len(ENTRANTS), len(hulls), len(conditions), seeds, len(MEASURES)
     table = np.reshape([[figures for figures, _ in each] for each in runs], shape)
@@ -55,16 +57,14 @@ def sail(hull_names: Sequence[str], conditions: Sequence[Condition], seeds: int)
     return Fleet(hulls, conditions, results, alarms)
 
 
-def _sweep(entrant: str, hull: Vessel, voyages: Sequence[tuple[Condition, int]]) -> Sweep:
+def _sweep(entrant: str, hull: Vessel, scenarios: Sequence[Scenario]) -> Sweep:
     configuration = Configuration()
     if entrant in (PEER, OFF):
         # A peer is not switched off for a passing limit cycle: that would cost it the run.
         own = {"controller": entrant, "disengage_if_worse": False, **load_gains()[hull.name]}
         configuration = PEER_CONFIGURATION.updated(own)
-    lanes = [
-        Lane(each.scenario(hull, seed), configuration.roll_stabilizer, watched=entrant == OURS)
-        for each, seed in voyages
-    ]
+    settings = configuration.roll_stabilizer
+    lanes = [Lane(each, settings, watched=entrant == OURS) for each in scenarios]
     if entrant == FAR_TRAVEL:
         hull = replace(hull, fins=replace(hull.fins, max_angle_rad=FAR_TRAVEL_RAD))
     return Sweep(hull, lanes, configuration)

@@ -287,13 +287,16 @@ def test_hard_turns_raise_no_alarm(sail, ship, rate_degps):
     assert not sail(ship=ship, duration_s=300, stall=stall, **keys).alarms
 
 
-@pytest.mark.parametrize(("rate_degps", "circles"), [(10.0, False), (30.0, True)])
-def test_a_turn_that_a_stalled_rudder_cannot_check_is_reported(sail, rate_degps, circles):
+@pytest.mark.parametrize(
+    ("rate_degps", "codes"),
+    [(10.0, set()), (15.0, {"off_course", "steering_reversed"}), (30.0, {"off_course"})],
+)
+def test_a_turn_that_a_stalled_rudder_cannot_check_is_reported(sail, rate_degps, codes):
     keys = {"changes": turn(30, 170), "settings": {"turn_rate_degps": rate_degps}}
     voyage = sail(ship="workboat", duration_s=90, **keys)
-    overshoot_deg = voyage.swing_deg(90) - 170
-    assert overshoot_deg > 180 if circles else overshoot_deg < 20
-    assert voyage.codes == ({"off_course"} if circles else set())
+    overshoot_deg = measured(f"turn at {rate_degps:g}, overshoot, deg", voyage.swing_deg(90) - 170)
+    assert overshoot_deg > 180 if codes else overshoot_deg < 20
+    assert voyage.codes == codes
 
 
 @pytest.mark.parametrize("ship", ["workboat", "container"])

@@ -47,12 +47,12 @@
     autopilot_law: "wave_filtered"
 /**/roll_stabilizer:
   ros__parameters:
-    # The control law.
-    controller: "adaptive"
+    # The control law. `auto` is `predictive`, or with no fins `adaptive`.
+    controller: "auto"
     # Start enabled. The launchers set it from their own `engage`, never from a file.
     engage: false
-    # adaptive: What it may use. `auto` is all that the vessel has, but beside someone else's
-    # autopilot the fins alone, if there are any.
+    # predictive, adaptive: What it may use. `auto` is all that the vessel has, but beside someone
+    # else's autopilot the fins alone, if there are any.
     actuators: "auto"
     # Our autopilot steers. If false, launchers leave it out.
     own_autopilot: true
@@ -79,35 +79,38 @@
     # One to four encounter frequencies, rad/s. Setting it re-synthesises the controller. Until then
     # `paper` uses the paper's 0.5 and 1.15.
     # wave_frequencies: []
+    # The estimator sets this too, when its frequencies are the humps of a broad sea. While it
+    # equals `wave_frequencies`, `predictive` holds their conditions softly.
+    # wave_humps: []
     # Frequencies within this share are merged.
     merge_within: 0.1
     # Roll periods over which a design, or the stabilizer, fades.
     fade_periods: 0.75
     # Age of an IMU sample when its command acts, less the servo's lag.
     loop_delay_s: 0.06
-    # adaptive: 0 spares the actuators, 1 leaves the least roll.
+    # predictive, adaptive: 0 spares the actuators, 1 leaves the least roll.
     comfort: 0.8
-    # adaptive: By how much `loop_delay_s` may be wrong.
+    # predictive, adaptive: By how much `loop_delay_s` may be wrong.
     delay_margin_s: 0.05
-    # adaptive: A part to leave out, for benchmarks.
+    # predictive, adaptive: A part to leave out, for benchmarks.
     # without: ""
-    # paper: Weight on roll.
+    # paper, lqr: Weight on roll.
     alpha: 5.0
-    # paper: Weight on heading error.
+    # paper, lqr: Weight on heading error.
     beta: 1.0
-    # paper: Weight on the rudder.
+    # paper, lqr: Weight on the rudder.
     gamma1: 10.0
-    # paper: Weight on the fins.
+    # paper, lqr: Weight on the fins.
     gamma2: 2.0
-    # paper: The fixed factor of rho (its Delta_LQR), highest power first.
+    # paper, lqr: The fixed factor of rho (its Delta_LQR), highest power first.
     rho_base: [1.0, 17.2, 101.3, 300.1, 201.3, 52.0, 5.0]
-    # paper: Damping of rho's pair at each frequency.
+    # paper, lqr: Damping of rho's pair at each frequency.
     xi: 0.7071067811865476
-    # paper: rho's real root, rad/s.
+    # paper, lqr: rho's real root, rad/s.
     eta: 2.0
-    # paper: rho(tau s) is used.
+    # paper, lqr: rho(tau s) is used.
     tau: 1.0
-    # paper: Design speed. 0 is the service speed.
+    # paper, lqr: Design speed. 0 is the service speed.
     design_speed_mps: 0.0
     # pid: Added stiffness, times the hull's own.
     pid_angle: 0.00681

@@ -71,8 +71,8 @@ class StabilizerSettings(HeadingSettings):
     )
     actuators: str = live(
         "auto",
-        "adaptive: What it may use. `auto` is all that the vessel has, but beside someone "
-        "else's autopilot the fins alone, if there are any.",
+        "predictive, adaptive: What it may use. `auto` is all that the vessel has, but beside "
+        "someone else's autopilot the fins alone, if there are any.",
         choices=("auto", "both", "fins", "rudder"),
     )
     own_autopilot: bool = setting(True, "Our autopilot steers. If false, launchers leave it out.")
@@ -110,6 +110,11 @@ class StabilizerSettings(HeadingSettings):
         (),
         "One to four encounter frequencies, rad/s. Setting it re-synthesises the controller. "
         "Until then `paper` uses the paper's 0.5 and 1.15.",
+    )
+    wave_humps: tuple[float, ...] = live(
+        (),
+        "The estimator sets this too, when its frequencies are the humps of a broad sea. While it "
+        "equals `wave_frequencies`, `predictive` holds their conditions softly.",
     )
     merge_within: float = live(0.1, "Frequencies within this share are merged.", within=(0.01, 0.5))
     fade_periods: float = setting(

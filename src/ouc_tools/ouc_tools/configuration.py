@@ -43,6 +43,9 @@ class Configuration:
         same = self.vessel_sim.vessel == self.roll_stabilizer.vessel
         return on_board if same else load_vessel(self.vessel_sim.vessel)
 
+    def controller_on(self, vessel: Vessel) -> str:
+        return controllers.chosen(self.roll_stabilizer, vessel)
+
     def updated(self, changes: Mapping[str, Any], node: str | None = None) -> "Configuration":
         """Each change goes to every node that has that parameter, or to `node` alone."""
         chosen = {name: own for name, own in self.by_node().items() if node in (None, name)}

@@ -34,6 +34,7 @@ class Actuator:
     stall_angle_rad: float = math.inf
     stall_is_estimated: bool = False
     arm_m: float = 0.0  # from the roll axis
+    delay_s: float = 0.0  # from command to servo; no file gives it, but it can be measured
 
     @property
     def fitted(self) -> bool:
@@ -147,3 +148,7 @@ class Vessel:
     @cached_property
     def time_constants_s(self) -> Array:
         return np.array([self.rudder.time_constant_s, self.fins.time_constant_s])
+
+    @cached_property
+    def delays_s(self) -> Array:
+        return np.array([self.rudder.delay_s, self.fins.delay_s])

@@ -7,6 +7,8 @@ from vessel_model import Vessel
 
 _CROSSOVER_PER_ROLL_FREQUENCY = 0.16  # low enough that the wave filter costs little phase
 _CROSSOVER_PER_LENGTH_RATE = 1.2  # times speed over length, the pace at which a hull turns
+# On a hull with this `swing_per_rudder`, the bias that a rate limit leaves ruins the course.
+TWITCHY = 2.0
 
 
 def crossover_radps(vessel: Vessel, speed_mps: float) -> float:

@@ -7,14 +7,14 @@ from typing import Any
 
 from ouc_common.errors import InputError
 from ouc_common.spelling import near_miss
-from ouc_roll_stabilizer.controllers import CONTROLLERS, DEFAULT
+from ouc_roll_stabilizer.controllers import DEFAULT, choices
 from ouc_roll_stabilizer.recording.settings import DEFAULT_BLACK_BOX_MB
 
 # Every default is empty, so that an argument that was not given can be told from one that was.
 _FROM_FILE = "Default: the parameter file's, or else"
 _EVERYWHERE = {
     "vessel": f"Vessel file, or the name of a shipped one. {_FROM_FILE} naval.",
-    "controller": f"The control law: {', '.join(CONTROLLERS)}. {_FROM_FILE} {DEFAULT}.",
+    "controller": f"The control law: {', '.join(choices())}. {_FROM_FILE} {DEFAULT}.",
     "shadow": f"true runs everything and commands nothing. {_FROM_FILE} false.",
     "params_file": "ROS parameter file. The other arguments win over it. Default: none.",
     "namespace": "Namespace of all nodes and topics, within any that a parent has pushed.",

@@ -6,13 +6,16 @@ from typing import Any
 
 from ouc_common.errors import InputError
 from ouc_common.settings import setting
-from ouc_roll_stabilizer.controllers import adaptive, baselines, lqg, paper, pid
+from ouc_roll_stabilizer.controllers import adaptive, baselines, lqg, paper, pid, predictive
 from ouc_roll_stabilizer.controllers.frequencies import checked_frequencies
 from ouc_roll_stabilizer.controllers.law import Controller, Design, Request
 from ouc_roll_stabilizer.settings import StabilizerSettings, live
+from vessel_model import Vessel
 
-DEFAULT = "adaptive"
+DEFAULT = "auto"
+_WITH_FINS, _WITHOUT_FINS = "predictive", "adaptive"
 CONTROLLERS: dict[str, Controller] = {
+    "predictive": predictive.CONTROLLER,
     "adaptive": adaptive.CONTROLLER,
     "paper": paper.CONTROLLER,
     "pid": pid.CONTROLLER,
@@ -21,6 +24,17 @@ CONTROLLERS: dict[str, Controller] = {
     "loop_shaping": baselines.LOOP_SHAPING,
     "none": baselines.NONE,
 }
+
+
+def choices() -> tuple[str, ...]:
+    return DEFAULT, *CONTROLLERS
+
+
+def chosen(given: StabilizerSettings, vessel: Vessel) -> str:
+    """The name of the controller that these settings mean on this vessel."""
+    if given.controller != DEFAULT:
+        return given.controller
+    return _WITH_FINS if vessel.fins.fitted else _WITHOUT_FINS
 
 
 def settings(**values: Any) -> StabilizerSettings:
@@ -32,8 +46,10 @@ def settings(**values: Any) -> StabilizerSettings:
 @cache
 def _joined(owners: tuple[tuple[str, Any], ...]) -> Any:
     declared, kinds = dict(StabilizerSettings.declarations()), dict(owners)
-    own = {"controller": live(DEFAULT, "The control law.", choices=tuple(kinds))}
-    for owner, kind in owners:
+    text = f"The control law. `{DEFAULT}` is `{_WITH_FINS}`, or with no fins `{_WITHOUT_FINS}`."
+    own = {"controller": live(DEFAULT, text, choices=choices())}
+    for _, kind in owners:
+        owner = ", ".join(name for name, each in owners if each is kind)
         for name, each in kind.declarations().items():
             if name not in declared:
                 own[name] = setting(**vars(each) | {"description": f"{owner}: {each.description}"})
@@ -46,11 +62,12 @@ def _joined(owners: tuple[tuple[str, Any], ...]) -> Any:
 
 def design(request: Request) -> Design:
     """A pure function, safe on another thread. Raises InputError with the reason."""
-    given, name = request.settings, request.settings.controller
+    given, name = request.settings, chosen(request.settings, request.vessel)
     if CONTROLLERS[name].needs_fins and not request.vessel.fins.fitted:
         raise InputError(f"controller: {name} needs fins, and {request.vessel.name} has none")
     frequencies = checked_frequencies(
         given.wave_frequencies, request.sample_period_s, given.merge_within
     )
     vessel = request.vessel.within_stall if given.avoid_stall else request.vessel
-    return CONTROLLERS[name].design(replace(request, vessel=vessel, frequencies_radps=frequencies))
+    request = replace(request, vessel=vessel, frequencies_radps=frequencies, controller=name)
+    return CONTROLLERS[name].design(request)

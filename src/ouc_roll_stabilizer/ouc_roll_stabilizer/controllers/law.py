@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Any, Protocol, TypeVar
+from typing import Any, NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
@@ -27,6 +27,14 @@ class Sea:
     has_lasted: bool = False  # longer than a wake or a wave group would
 
 
+class Servo(NamedTuple):
+    """As it was measured."""
+
+    lag_s: float
+    delay_s: float
+    max_rate_radps: float
+
+
 @dataclass(frozen=True, eq=False)
 class Request:
     vessel: Vessel
@@ -38,7 +46,10 @@ class Request:
     sea: Sea | None = None
     usable: tuple[bool, ...] = (True, True)  # rudder and fins, as far as the monitors know
     extra_fin_lag_s: float = 0.0  # as measured, beyond the vessel file's
+    servos: tuple[Servo, ...] = ()  # rudder and fins, once the fins have been seen to work
+    may_plan: bool = True  # false once planning has failed or run late
     frequencies_radps: tuple[float, ...] = ()  # `wave_frequencies`, checked and merged
+    controller: str = ""  # the parameter, with `auto` resolved
 
     def own(self, kind: type[S]) -> S:
         """The settings, as the type that declares one controller's parameters."""
@@ -87,10 +98,14 @@ class Design:
     scheduled: bool = False  # is designed again as speed changes, and keeps its states
     figures: dict[str, float] = field(default_factory=dict)
     runner: Callable[[int], Runner] = LinearRunner  # given the number of lanes
+    # It keeps within the limits by itself, so it takes over from one like it with no fade. It is
+    # ready for a sea that it has not seen, and leaves it to the monitors to rest in calm water.
+    plans: bool = False
+    backstop: float | None = None  # if it has one: the share of the free roll that is never unusual
 
     @property
     def controller(self) -> str:
-        return self.request.settings.controller
+        return self.request.controller
 
 
 @dataclass(frozen=True)

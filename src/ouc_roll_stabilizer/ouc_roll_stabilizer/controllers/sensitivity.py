@@ -26,7 +26,8 @@ def sampled_response(system: StateSpace, frequencies_radps: Array, period_s: flo
 def servo_response(vessel: Vessel, frequencies_radps: Array, period_s: float) -> Array:
     """From held commands to sampled angles: (frequencies, 2)."""
     keep = np.exp(-period_s / np.maximum(vessel.time_constants_s, 1e-9))
-    return (1 - keep) / (np.exp(1j * frequencies_radps * period_s)[:, None] - keep)
+    late = np.exp(-1j * np.outer(frequencies_radps, vessel.delays_s))
+    return late * (1 - keep) / (np.exp(1j * frequencies_radps * period_s)[:, None] - keep)
 
 
 def hull_response(

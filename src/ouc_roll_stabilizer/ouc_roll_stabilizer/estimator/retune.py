@@ -3,6 +3,7 @@
 import math
 from collections import deque
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from ouc_roll_stabilizer.estimator.frequency_estimator import Estimate
 from ouc_roll_stabilizer.settings import EstimatorSettings
@@ -22,19 +23,26 @@ def _gap(frequencies: Sequence[float], others: Sequence[float]) -> float:
     return max(gaps, default=0.0)
 
 
+class Wanted(NamedTuple):
+    """The stabilizer's parameters, in the order in which to set them."""
+
+    wave_humps: list[float]
+    wave_frequencies: list[float]
+
+
 class RetunePolicy:
     """Hysteresis and dwell for one ship. It is given one estimate per roll period."""
 
     def __init__(self) -> None:
-        self._asked = False
+        self._asked = self._asked_for_lines = False
         self._moved_for = 0
         self._orphaned_for = 0
         self._lines: deque[list[float]] = deque(maxlen=_STEADY_ESTIMATES)
 
     def review(
         self, estimate: Estimate, in_force: Sequence[float], settings: EstimatorSettings
-    ) -> list[float] | None:
-        """The frequencies to ask for, or None to stay quiet."""
+    ) -> Wanted | None:
+        """What to ask for, or None to stay quiet."""
         found = [peak.frequency_radps for peak in estimate.peaks]
         sure = [p.frequency_radps for p in estimate.peaks if p.confidence >= _MIN_CONFIDENCE]
         self._lines.append(found if estimate.regular else [])
@@ -45,6 +53,7 @@ class RetunePolicy:
             return None
         steady = all(_gap(found, lines) < _STEADY_WITHIN for lines in self._lines)
         off_line = max(_gap(found, in_force), _gap(in_force, found)) > _LINE_HYSTERESIS
+        off_line |= not self._asked_for_lines
         if (
             not self._asked
             or (steady and off_line and len(self._lines) == _STEADY_ESTIMATES)
@@ -52,8 +61,8 @@ class RetunePolicy:
             or self._moved_for > settings.dwell_periods
             or self._orphaned_for > _ORPHAN_DWELLS * settings.dwell_periods
         ):
-            self._asked = True
+            self._asked, self._asked_for_lines = True, estimate.regular
             self._moved_for = self._orphaned_for = 0
             self._lines.clear()
-            return found
+            return Wanted([] if estimate.regular else found, found)
         return None

@@ -100,7 +100,11 @@ class DesigningNode(LoopNode[StabilizerSettings]):
         return asked
 
     def _request(self, settings: StabilizerSettings) -> Request:
-        retuned = dataclasses.replace(self.settings, wave_frequencies=settings.wave_frequencies)
+        retuned = dataclasses.replace(
+            self.settings,
+            wave_frequencies=settings.wave_frequencies,
+            wave_humps=settings.wave_humps,
+        )
         cause = "frequencies" if settings == retuned else "parameters"
         return self.stabilizer.request(0, settings, cause)
 

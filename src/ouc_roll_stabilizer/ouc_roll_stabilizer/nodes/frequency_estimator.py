@@ -13,7 +13,7 @@ from ouc_common.nodes.base import run_nodes
 from ouc_common.nodes.messages import LATCHED, RELIABLE
 from ouc_common.readers import nanoseconds
 from ouc_roll_stabilizer.estimator.frequency_estimator import FrequencyEstimator
-from ouc_roll_stabilizer.estimator.retune import RetunePolicy
+from ouc_roll_stabilizer.estimator.retune import RetunePolicy, Wanted
 from ouc_roll_stabilizer.nodes.onboard import OnboardNode
 from ouc_roll_stabilizer.settings import EstimatorSettings
 from vessel_model import load_vessel
@@ -40,7 +40,7 @@ class EstimatorNode(OnboardNode[EstimatorSettings]):
 
     def poll(self, now_s: float) -> None:
         if self._call is not None and self._call.done():
-            (result,), self._call = self._call.result().results, None
+            (*_, result), self._call = self._call.result().results, None
             if not result.successful:
                 self.get_logger().warning(f"the stabilizer kept its design: {result.reason}")
 
@@ -72,12 +72,15 @@ class EstimatorNode(OnboardNode[EstimatorSettings]):
         ):
             self._ask_for(wanted)
 
-    def _ask_for(self, frequencies_radps: list[float]) -> None:
+    def _ask_for(self, wanted: Wanted) -> None:
         if self._call is not None:
             self._stabilizer.remove_pending_request(self._call)
-        parameter = Parameter("wave_frequencies", value=frequencies_radps).to_parameter_msg()
-        self._call = self._stabilizer.call_async(SetParameters.Request(parameters=[parameter]))
-        self._in_force = frequencies_radps
+        parameters = [
+            Parameter(name, Parameter.Type.DOUBLE_ARRAY, value).to_parameter_msg()
+            for name, value in wanted._asdict().items()
+        ]
+        self._call = self._stabilizer.call_async(SetParameters.Request(parameters=parameters))
+        self._in_force = wanted.wave_frequencies
         self._calls += 1
 
 

@@ -2,6 +2,7 @@
 
 import math
 import time
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,7 @@ from ouc_common.signals import Array
 from ouc_roll_stabilizer.blocks import readers
 from ouc_roll_stabilizer.blocks.agreement import STABILIZER, Agreement
 from ouc_roll_stabilizer.blocks.alarms import FAULT, Alarm, Status
+from ouc_roll_stabilizer.blocks.overruns import Overruns
 from ouc_roll_stabilizer.blocks.pairing import Sample, Use
 from ouc_roll_stabilizer.nodes.designing_node import DesigningNode
 from ouc_roll_stabilizer.nodes.loop_node import use_messages
@@ -31,7 +33,7 @@ from ouc_roll_stabilizer.topics import HEADING_IN_FORCE
 class StabilizerNode(DesigningNode):
     def __init__(self) -> None:
         super().__init__()
-        self._supervisor = self.stabilizer.supervisor
+        self._supervisor, self._overruns = self.stabilizer.supervisor, Overruns()
         self._switch_lost = not self.memory.recall("switch", self._resume) and self.memory.restarted
         if self._switch_lost:
             self.stabilizer.enable(False)
@@ -72,6 +74,7 @@ class StabilizerNode(DesigningNode):
             "controller": design.controller,
             "enabled": bool(self._supervisor.enabled[0]),
             "wave_frequencies_radps": " ".join(f"{w:.3f}" for w in design.frequencies_radps),
+            **self.stabilizer.servo_fit.figures(),
             **(shadow.figures() if shadow and not self._agreement.trouble else {}),
         }
 
@@ -134,10 +137,29 @@ class StabilizerNode(DesigningNode):
 
     def _step(self, sample: Sample, uses: list[Use]) -> None:
         enabled = bool(self._supervisor.enabled[0])
-        outputs = self.stabilizer.step(self._topics.inputs(sample, uses))
+        began_s, send = time.thread_time(), partial(self._send, enabled, sample.stamp_ns, uses)
+        outputs = self.stabilizer.step(self._topics.inputs(sample, uses), send)
+        if self._overruns.are_many(time.thread_time() - began_s, self.stabilizer.clock.period_s):
+            self.stabilizer.stop_planning(0, Alarm.PLAN_LATE())
+        if outputs.alarmed:  # at once, since a ship in lock-step may be past it soon
+            self.announce(sample.arrived_s)
+        if outputs.observed is not None:
+            disturbance = Disturbance()
+            waves = outputs.observed[0, WAVE_ROLL : WAVE_ROLL_RATE + 1].tolist()
+            disturbance.roll_rad, disturbance.roll_rate_radps = waves
+            disturbance.header.stamp = time_message(sample.stamp_ns)
+            self._disturbances.publish(disturbance)
+        if outputs.begun:
+            self.publish_design(sample.stamp_ns)
+        if outputs.due:
+            self.due_cause = outputs.due[0][1]
+
+    def _send(
+        self, enabled: bool, stamp_ns: int, uses: list[Use], command_rad: Array, begun: list[int]
+    ) -> None:
         if enabled != self._supervisor.enabled[0]:
             self._keep_switch()
-        self.sequence += len(outputs.begun)
+        self.sequence += len(begun)
         command = StabilizerCommand(
             enabled=enabled,
             engagement=float(self._supervisor.engagement[0]),
@@ -145,24 +167,12 @@ class StabilizerNode(DesigningNode):
             design_sequence=self.sequence,
             inputs=use_messages(uses),
         )
-        command.header.stamp = time_message(sample.stamp_ns)
+        command.header.stamp = time_message(stamp_ns)
         command.header.frame_id = self._agreement.signature
         status = self.stabilizer.status.after(*self._agreement.trouble)
         command.mode, command.reason = status.mode, status.reason
-        command.rudder_rad, command.fin_rad = outputs.command_rad[0].tolist()
+        command.rudder_rad, command.fin_rad = command_rad[0].tolist()
         self._commands.publish(command)
-        if outputs.alarmed:  # at once, since a ship in lock-step may be past it soon
-            self.announce(sample.arrived_s)
-        if outputs.observed is not None:
-            disturbance = Disturbance()
-            waves = outputs.observed[0, WAVE_ROLL : WAVE_ROLL_RATE + 1].tolist()
-            disturbance.roll_rad, disturbance.roll_rate_radps = waves
-            disturbance.header.stamp = command.header.stamp
-            self._disturbances.publish(disturbance)
-        if outputs.begun:
-            self.publish_design(sample.stamp_ns)
-        if outputs.due:
-            self.due_cause = outputs.due[0][1]
 
 
 def main() -> int:

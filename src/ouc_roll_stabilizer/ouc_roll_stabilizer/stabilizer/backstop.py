@@ -1,6 +1,7 @@
 """Plain damping, for a roll far beyond the usual.
 
 A law fitted to one sea amplifies what lies outside it, such as a gust, until it is fitted anew.
+A law that meets a wake well keeps its command while it leaves less roll than the waves would.
 """
 
 import math
@@ -27,7 +28,7 @@ def _hold(
     command: Array,
     cuts: Array,
     states: Array,
-    wanted: Array,
+    free_shares: Array,
     signals: Array,
     observed: Array,
     speeds_mps: Array,
@@ -36,7 +37,7 @@ def _hold(
 ) -> None:
     gain_times_speed_squared, least_mps, period_s = constants
     for lane in range(len(command)):
-        mean, variance, age_s, rate, quick, free = states[lane]
+        mean, variance, age_s, rate, quick, free, peak = states[lane]
         age_s = min(age_s + step_s, _USUAL_PERIODS * period_s)
         share = step_s / (age_s + 1e-9)
         mean += share * (signals[lane, COLUMN.roll] - mean)
@@ -47,13 +48,14 @@ def _hold(
         # A chop's roll is quicker than that, and damping cannot keep up with it.
         amplitude = math.sqrt(swing**2 + pace**2 * min(variance / (quick + 1e-18), 1.0))
         usual = max(_UNUSUAL * math.sqrt(max(variance, quick)), _OF_FREE * math.sqrt(free))
-        beyond = amplitude / max(usual, _LEAST_RAD) - 1
+        peak = max(peak * (1 - step_s / period_s), abs(observed[lane, FREE_ROLL] - mean))
+        beyond = amplitude / max(usual, _LEAST_RAD, free_shares[lane] * peak) - 1
         variance += share * (swing**2 - variance)
         quick += share * (pace**2 - quick)
         free += share * ((observed[lane, FREE_ROLL] - mean) ** 2 - free)
-        states[lane] = mean, variance, age_s, rate, quick, free
+        states[lane] = mean, variance, age_s, rate, quick, free, peak
         cuts[lane] = 0.0
-        if wanted[lane] and beyond > 0:
+        if free_shares[lane] >= 0 and beyond > 0:
             gain_s = gain_times_speed_squared / max(speeds_mps[lane], least_mps) ** 2
             damping = -gain_s * (rate + _LEAD * period_s * acceleration)
             cuts[lane] = min(4 * beyond, 1.0) * (damping - command[lane, FIN])
@@ -66,14 +68,18 @@ class Backstop:
         gain = 2 * _DAMPING_RATIO * vessel.roll_frequency_radps / per_speed_squared
         least_mps = FULL_LIFT_SHARE * vessel.service_speed_mps
         self._constants = np.array([gain, least_mps, vessel.roll_period_s])
-        self._states = np.zeros((lanes, 6))
-        self.wanted, self.cuts_rad = np.zeros(lanes, dtype=bool), np.zeros(lanes)
+        self._states = np.zeros((lanes, 7))
+        self._free_shares, self.cuts_rad = np.zeros((2, lanes))
+
+    def stand_behind(self, lane: int, free_share: float | None) -> None:
+        """See `Design.backstop`."""
+        self._free_shares[lane] = -1.0 if free_share is None else free_share
 
     def step(
         self, step_s: float, command: Array, signals: Array, observed: Array, speeds_mps: Array
     ) -> None:
         """Changes `command`, by `cuts_rad`."""
         _hold.run(
-            *(command, self.cuts_rad, self._states, self.wanted, signals, observed, speeds_mps),
-            *(step_s, self._constants),
+            *(command, self.cuts_rad, self._states, self._free_shares, signals, observed),
+            *(speeds_mps, step_s, self._constants),
         )

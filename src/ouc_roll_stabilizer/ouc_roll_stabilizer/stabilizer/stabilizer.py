@@ -1,6 +1,6 @@
 """The roll stabilizer: one law per lane, fed with what the actuators really did."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,7 +8,7 @@ import numpy as np
 from ouc_common.errors import InputError
 from ouc_common.signals import FIN, HEADING, RUDDER, Array, clamp
 from ouc_roll_stabilizer import controllers
-from ouc_roll_stabilizer.blocks.alarms import ACTIVE, Alarm, Status
+from ouc_roll_stabilizer.blocks.alarms import ACTIVE, Alarm, Raised, Status
 from ouc_roll_stabilizer.blocks.heading import HeadingReference
 from ouc_roll_stabilizer.blocks.imu_guard import ImuGuard
 from ouc_roll_stabilizer.blocks.sample_clock import SampleClock
@@ -26,6 +26,7 @@ from ouc_roll_stabilizer.stabilizer.observers.fin_lag import FinLag
 from ouc_roll_stabilizer.stabilizer.observers.heel import Heel
 from ouc_roll_stabilizer.stabilizer.observers.scheduled import ScheduledFilter
 from ouc_roll_stabilizer.stabilizer.observers.sea_state import SeaWatcher
+from ouc_roll_stabilizer.stabilizer.observers.servo_fit import ServoFit
 from ouc_roll_stabilizer.stabilizer.observers.servo_tracker import ServoTracker
 from ouc_roll_stabilizer.stabilizer.redesign.crossfade import Crossfade
 from ouc_roll_stabilizer.stabilizer.redesign.schedule import DesignSchedule, Due
@@ -35,6 +36,7 @@ from ouc_roll_stabilizer.stabilizer.trial import Trial
 from vessel_model import Vessel
 
 _REVIEWS_PER_ROLL_PERIOD = 10  # the monitors and the heel average over 0.3 periods or more
+Send = Callable[[Array, list[int]], None]  # is given `command_rad` and `begun`
 _TRACKED = slice(COLUMN.rudder, COLUMN.steering + 1)
 
 
@@ -62,6 +64,7 @@ class Stabilizer:
         model = disturbance.disturbance_model
         self._observer = ScheduledFilter(model, vessel, delays_s, on_grid=True)
         self._heel, self._fin_lag = Heel(vessel, lanes), FinLag(vessel, lanes)
+        self.servo_fit = ServoFit(vessel, lanes)
         self._seas = SeaWatcher(vessel.roll_period_s, lanes)
         self.shadow = Shadow(vessel, delays_s) if shared.shadow else None
         self.trial = Trial(vessel, shared)
@@ -72,7 +75,7 @@ class Stabilizer:
         no_input = Inputs(0, signals[:, MOTION], None, None, None)
         imu = ImuGuard(vessel, lanes, may_lean=shared.allow_for_flaws)
         engagement, used_s = self.supervisor.engagement, self.supervisor.used_s
-        in_force = delays_s, np.zeros(lanes, dtype=bool)
+        in_force = delays_s, np.zeros(lanes, dtype=bool), self.supervisor.plans
         self._seen = Seen(no_input, signals, observed, imu, engagement, used_s, *in_force)
         self._review_every_s = vessel.roll_period_s / _REVIEWS_PER_ROLL_PERIOD
         self._unreviewed_s, self.review_now = 0.0, True
@@ -90,7 +93,9 @@ class Stabilizer:
         period_s, sea = self.clock.period_s, self._seas.sea(lane)
         usable = tuple(self.supervisor.usable[lane].tolist())
         known = sea, usable, self._fin_lag.extra_s(lane) * settings.allow_for_flaws
-        return Request(self._vessel, settings, speed_mps, period_s, cause, stamp_ns, *known)
+        asked = speed_mps, period_s, cause, stamp_ns
+        servos, may_plan = self.servo_fit.servos(lane), lane not in self._seen.unplanned
+        return Request(self._vessel, settings, *asked, *known, servos, may_plan)
 
     @property
     def status(self) -> Status:
@@ -98,7 +103,7 @@ class Stabilizer:
         if self.trial.running:
             return Status(ACTIVE, (Alarm.TRIAL_RUNNING(),))
         mode, raised = self.supervisor.statuses[0]
-        return Status(mode, raised + self.trial.outcome)
+        return Status(mode, raised + self.trial.outcome + self.servo_fit.notes)
 
     def start_trial(self) -> None:
         """From standby, to which it returns. Raises InputError with the reason if it cannot."""
@@ -115,10 +120,17 @@ class Stabilizer:
         self.trial.stop("on command")
         if on:
             self.trial.outcome = ()
+            self._seen.unplanned.clear()
         self.supervisor.enable(on, self._seen)
         self.review_now = True
 
-    def step(self, inputs: Inputs) -> Outputs:
+    def stop_planning(self, lane: int, why: Raised) -> None:
+        """Until it is enabled again. Only a new design follows, which is all that replay needs."""
+        if self.designs[lane].plans:
+            self._seen.unplanned.setdefault(lane, why)
+
+    def step(self, inputs: Inputs, send: Send | None = None) -> Outputs:
+        """`send` is called as soon as the command is known, before the observers run."""
         supervisor, seen = self.supervisor, self._seen
         motion = inputs.motion[0].tolist() if inputs.arrived_s else ()
         step_s = self.clock.advance(inputs.stamp_ns, inputs.arrived_s, motion)
@@ -137,7 +149,10 @@ class Stabilizer:
         if self.review_now or self._unreviewed_s >= self._review_every_s:
             alarmed = self._review(inputs)
             seas, period_s = self._seas.moved(), self.clock.period_s
-            due = self._schedule.due(seas, self.speed_mps, period_s, supervisor.usable)
+            servos, usable = self.servo_fit.moved(supervisor.usable), supervisor.usable
+            due = self._schedule.due(
+                seas, servos, self.speed_mps, period_s, usable, set(seen.unplanned)
+            )
         if begun := self.laws.begin_waiting():
             self._follow_designs(begun)
             self._reschedule()
@@ -148,7 +163,13 @@ class Stabilizer:
             self._stall.step(step_s, command, supervisor.fin_cuts_rad, seen.signals, self.speed_mps)
         if self.trial.moving:
             command += self.trial.step(step_s, float(np.abs(self._now.roll).max()))
+        if send:
+            send(command, begun)
         seen.observed = self._observer.step(step_s, seen.signals)
+        if step_s > 0 and inputs.commanded_rad is not None:
+            self._fin_lag.add(step_s, inputs.commanded_rad, seen.signals)
+            if not self.shadow:
+                self.servo_fit.add(step_s, self.clock.period_s, inputs, seen.signals)
         if step_s and not self._blind:
             self._seas.add(step_s, seen.observed[:, disturbance.INNOVATION])
             for monitor in supervisor.monitors:
@@ -163,8 +184,6 @@ class Stabilizer:
             imu.restart()
         measured = None if self.shadow else inputs.measured_rad
         signals[:, _TRACKED] = angles_rad = self._servos.step(step_s, commanded, measured)
-        if step_s > 0 and commanded is not None:
-            self._fin_lag.add(step_s, commanded, signals)
         motion = imu.step(step_s, inputs.motion)
         if self.shadow:
             motion = self.shadow.step(step_s, motion, angles_rad, inputs.measured_rad)
@@ -189,12 +208,16 @@ class Stabilizer:
         self._observer.settle(heel)
         self.trial.stop("imu/data had a gap", at_once=True)
         self._seas.spectrum.skip_gap()
+        self.servo_fit.restart(self._seen.signals)
         self.supervisor.start_afresh(self._seen)
         self.review_now = True
 
     def _review(self, inputs: Inputs) -> list[int]:
         """What changes slowly is looked at a few times in a roll period."""
         elapsed_s, self._unreviewed_s = self._unreviewed_s, 0.0
+        for lane in self.laws.failed.nonzero()[0].tolist():
+            self.laws.failed[lane] = False
+            self.stop_planning(lane, Alarm.PLAN_FAILED())
         alarmed = self.supervisor.review(elapsed_s, self._seen)
         turned_rad = self.reference.follow(self._now.heading_error)
         turned_rad += self.reference.rate_radps * elapsed_s
@@ -216,12 +239,14 @@ class Stabilizer:
 
     def _follow_designs(self, lanes: Iterable[int]) -> None:
         for lane in lanes:
-            request = self.designs[lane].request
-            settings, kind = request.settings, controllers.CONTROLLERS[request.settings.controller]
+            design = self.designs[lane]
+            request, settings = design.request, design.request.settings
             self._seen.delays_s[lane] = settings.loop_delay_s
-            self._stall.scales[lane] = kind.scaled_at_stall
+            self._stall.scales[lane] = controllers.CONTROLLERS[design.controller].scaled_at_stall
             self._seen.with_fins[lane] = uses_fins = request.actuators[FIN]
-            self._backstop.wanted[lane] = kind.follows_sea and uses_fins and settings.spare_fins
+            self._seen.plans[lane] = design.plans
+            backstop = design.backstop if uses_fins and settings.spare_fins else None
+            self._backstop.stand_behind(lane, backstop)
 
     def _reschedule(self) -> None:
         self._observer.schedule(self.speed_mps, self._seen.delays_s)

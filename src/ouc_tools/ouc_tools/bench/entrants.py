@@ -7,18 +7,20 @@ from typing import Any
 import numpy as np
 
 from ouc_common.signals import Array
-from ouc_roll_stabilizer.controllers.adaptive.designer import PARTS
+from ouc_roll_stabilizer.controllers.adaptive.settings import ADAPTIVE_PARTS, PREDICTIVE_PARTS
 from ouc_tools.bench.conditions import SETTLE_S, Condition
-from ouc_tools.bench.tune import load_per_sea
+from ouc_tools.bench.flaws import with_flaws
+from ouc_tools.bench.tune import load_per_sea, load_worn_pid
 from ouc_tools.configuration import Configuration
 from ouc_tools.offline.loop import Lane
 from ouc_tools.offline.sweep import sweep
 from vessel_model import Vessel
+from vessel_sim.scenario import Scenario
 from vessel_sim.sea.response import WaveAction
 
 Results = dict[str, dict[str, Array]]  # by entrant and figure: (conditions, seeds)
 MEASURES = ("roll_std_deg", "heading_std_deg", "fin_rate_rms_degps", "rudder_rate_rms_degps")
-OURS, LIMIT, ALWAYS = "adaptive", "limit", ("none", "pid")
+OURS, LINEAR, LIMIT, ALWAYS = "predictive", "adaptive", "limit", ("none", "pid")
 _CLIPPED = {"mode": "clip", "retune": False}
 _SCALED = {"mode": "agc", "retune": False}
 
@@ -40,14 +42,25 @@ ENTRANTS = (
     Entrant("lqg", {"controller": "lqg"}, _SCALED),
     Entrant("pid", {"controller": "pid"}, _CLIPPED),
     Entrant("pid_per_sea", {"controller": "pid"}, _CLIPPED, per_sea=True),
-    Entrant(OURS, {}),
+    *(Entrant(name, {"controller": name}) for name in (LINEAR, OURS)),
 )
-# The default, with one part at a time switched off.
-ABLATIONS = (
-    *(Entrant(f"no {part}", {"without": part}) for part in PARTS),
-    Entrant("no rudder", {"actuators": "fins"}),
-    Entrant("agc, not clip", {}, {"mode": "agc"}),
-)
+
+
+def _ablations(name: str, parts: Sequence[str]) -> tuple[Entrant, ...]:
+    return (
+        *(Entrant(f"no {part}", {"controller": name, "without": part}) for part in parts),
+        Entrant("no rudder", {"controller": name, "actuators": "fins"}),
+    )
+
+
+# Our two, with one part at a time switched off.
+ABLATIONS = {
+    OURS: _ablations(OURS, PREDICTIVE_PARTS),
+    LINEAR: (
+        *_ablations(LINEAR, ADAPTIVE_PARTS),
+        Entrant("agc, not clip", {"controller": LINEAR}, {"mode": "agc"}),
+    ),
+}
 
 
 @dataclass(frozen=True)
@@ -57,6 +70,11 @@ class Trial:
     seeds: int
     duration_s: float
     waves: WaveAction
+    worn: bool = False
+
+    def scenario(self, condition: Condition, seed: int, duration_s: float) -> Scenario:
+        scenario = condition.scenario(seed, duration_s, self.waves)
+        return with_flaws(scenario, self.vessel) if self.worn else scenario
 
     def run(self, entrants: Sequence[Entrant]) -> Results:
         groups: dict[Configuration, list[Entrant]] = {}
@@ -75,14 +93,15 @@ class Trial:
 
     def _lanes(self, entrant: Entrant, configuration: Configuration) -> list[Lane]:
         # A peer is not switched off for a passing limit cycle: that would cost it the run.
-        guarded = {"disengage_if_worse": "controller" not in entrant.stabilizer}
-        settings = configuration.roll_stabilizer.updated({**guarded, **entrant.stabilizer})
+        chosen = {"disengage_if_worse": entrant.stabilizer["controller"] in ABLATIONS}
+        gains = load_worn_pid() if self.worn else {}
+        settings = configuration.roll_stabilizer.updated({**chosen, **gains, **entrant.stabilizer})
         own = load_per_sea() if entrant.per_sea else {}
         return [
             Lane(
-                condition.scenario(seed, self.duration_s, self.waves),
+                self.scenario(condition, seed, self.duration_s),
                 settings.updated(own.get(condition.name, {})),
-                watched=entrant.name == OURS,
+                watched=entrant.name in ABLATIONS,
             )
             for condition in self.conditions
             for seed in range(1, self.seeds + 1)

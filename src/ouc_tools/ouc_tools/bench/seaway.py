@@ -9,22 +9,25 @@ from scipy.stats import gmean, t
 
 from ouc_common.signals import Array
 from ouc_tools.bench.conditions import SETTLE_S, Condition
-from ouc_tools.bench.entrants import ABLATIONS, ALWAYS, LIMIT, MEASURES, OURS, Results, Trial
+from ouc_tools.bench.entrants import (
+    ABLATIONS,
+    ALWAYS,
+    LIMIT,
+    LINEAR,
+    MEASURES,
+    OURS,
+    Results,
+    Trial,
+)
 from ouc_tools.bench.limit import least_roll_std_deg
-from ouc_tools.bench.ratios import allowed_heading_deg, roll_against
+from ouc_tools.bench.ratios import allowed_heading_deg, contribution, roll_against
 from ouc_tools.offline.sweep import in_parallel
 
 
-def contributions(trial: Trial, results: Results) -> dict[str, dict[str, float]]:
-    parts = {}
-    for name, each in trial.run(ABLATIONS).items():
-        ratios = gmean(each["roll_std_deg"] / results[OURS]["roll_std_deg"], axis=1)
-        parts[name] = {
-            "roll_vs_default": float(gmean(ratios)),
-            "worst_vs_default": float(ratios.max()),
-            "fin_rate_rms_degps": float(each["fin_rate_rms_degps"].mean()),
-        }
-    return parts
+def contributions(trial: Trial, results: Results, name: str) -> dict[str, dict[str, float]]:
+    return {
+        part: contribution(own, results[name]) for part, own in trial.run(ABLATIONS[name]).items()
+    }
 
 
 def limits(trial: Trial) -> Array:
@@ -83,18 +86,18 @@ def by_condition(trial: Trial, results: Results) -> list[dict[str, Any]]:
     return entries
 
 
-def standing(conditions: Sequence[Condition], results: Results) -> dict[str, float]:
-    own, off = results[OURS], results["none"]
+def standing(conditions: Sequence[Condition], results: Results, name: str) -> dict[str, float]:
+    own, off = results[name], results["none"]
 
     def ratios(other: str) -> Array:
         return gmean(own["roll_std_deg"] / results[other]["roll_std_deg"], axis=1)
 
-    figures = {"summed_roll_vs_pid": overall(OURS, results)["summed_roll_vs_pid"]} | {
+    figures = {"summed_roll_vs_pid": overall(name, results)["summed_roll_vs_pid"]} | {
         f"roll_vs_{other}": gmean(ratios(other))
         for other in ("none", "pid", "pid_per_sea", "lqg", "paper")
         if other in results
     }
-    fin_rate = "fin_rate_rms_degps"
+    roll, largest, fin_rate = "roll_std_deg", "roll_max_deg", "fin_rate_rms_degps"
     heading, heading_off = (each["heading_std_deg"].mean(axis=1) for each in (own, off))
     mismatched = [each.gm != 1 for each in conditions]
     figures |= {
@@ -103,7 +106,11 @@ def standing(conditions: Sequence[Condition], results: Results) -> dict[str, flo
         "fin_rate_vs_pid": own[fin_rate].mean() / results["pid"][fin_rate].mean(),
         "worst_heading_vs_allowed": np.max(heading / allowed_heading_deg(heading_off)),
         "worst_mismatched_roll_vs_none": ratios("none")[mismatched].max(),
+        "worst_roll_over_pid_deg": (own[roll] - results["pid"][roll]).mean(axis=1).max(),
+        "worst_largest_roll_vs_none": (own[largest].sum(axis=1) / off[largest].sum(axis=1)).max(),
     }
+    if name == OURS and LINEAR in results:
+        figures |= roll_against(LINEAR, own[roll], results[LINEAR][roll])
     if LIMIT in results:
-        figures["mean_roll_vs_limit"] = 1 / _limit_against(OURS, results)
-    return {name: float(value) for name, value in figures.items()}
+        figures["mean_roll_vs_limit"] = 1 / _limit_against(name, results)
+    return {key: float(value) for key, value in figures.items()}

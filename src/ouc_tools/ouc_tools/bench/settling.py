@@ -1,4 +1,4 @@
-"""How long `adaptive` takes to catch up with a change of sea."""
+"""How long a controller takes to catch up with a change of sea."""
 
 import dataclasses
 
@@ -21,9 +21,7 @@ def _pair(trial: Trial, index: int, seed: int) -> list[Scenario]:
     """The previous condition's sea turning into this one's, and this one's all along."""
     duration_s = _CHANGE_AT_S + _WATCHED_S
     old, new = (
-        dataclasses.replace(trial.conditions[i], turn_deg=0.0).scenario(
-            seed, duration_s, trial.waves
-        )
+        trial.scenario(dataclasses.replace(trial.conditions[i], turn_deg=0.0), seed, duration_s)
         for i in (index - 1, index)
     )
     sea = new.seas[0].value
@@ -33,12 +31,12 @@ def _pair(trial: Trial, index: int, seed: int) -> list[Scenario]:
     return [dataclasses.replace(new, seas=seas) for seas in (changing, settled)]
 
 
-def settling_times_s(trial: Trial) -> Array:
+def settling_times_s(trial: Trial, controller: str) -> Array:
     """By condition: from the change's end until roll stays within 10% of the settled run's.
 
     Roll is the RMS over all seeds, in the minute centred on that time.
     """
-    configuration = Configuration()
+    configuration = Configuration().updated({"controller": controller})
     lanes = [
         Lane(scenario, configuration.roll_stabilizer)
         for index in range(len(trial.conditions))

@@ -10,6 +10,8 @@ from ouc_common.errors import RunError
 from ouc_roll_stabilizer import controllers
 from ouc_roll_stabilizer.controllers.adaptive.loop_model import loop_model
 from ouc_roll_stabilizer.controllers.law import Request
+from ouc_roll_stabilizer.controllers.predictive.model import model_of
+from ouc_tools.bench.entrants import LINEAR
 from ouc_tools.bench.plain_loop import sail_plainly
 from ouc_tools.configuration import Configuration
 from ouc_tools.offline.loop import ClosedLoop, Lane
@@ -44,6 +46,7 @@ def speed_figures(controller: str, parts: set[str]) -> dict[str, float]:
         figures["sweep_times_real_time"] = _SEEDS * scenario.duration_s / sweep_s
     if "sweep" in parts:
         figures["sweep_vs_plain"] = _SEEDS * plain_s / sweep_s
+        figures[f"sweep_time_vs_{LINEAR}"] = sweep_s / _time_sweep(LINEAR, _SEEDS)[0]
     if "scaling" in parts:
         larger_s, peak_mb = _time_sweep(controller, 10 * _SEEDS)
         figures["tenfold_sweep_time_ratio"] = larger_s / sweep_s
@@ -66,12 +69,14 @@ def _time_syntheses(
     while not loop.simulator.finished:
         loop.step()
         requests[loop.stabilizer.designs[0].request] = None
+    del loop  # which keeps a model in use
     figures = {}
     for name in ("synthesis", "synthesis_at_new_speed"):
         times_ms = []
         for request in list(requests) * 5:
             if name != "synthesis":
                 loop_model.cache_clear()
+                model_of.cache_clear()
             started_s = time.perf_counter()
             controllers.design(request)
             times_ms.append(1000 * (time.perf_counter() - started_s))

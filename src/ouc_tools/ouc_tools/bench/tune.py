@@ -17,6 +17,7 @@ from ouc_roll_stabilizer.controllers.law import Request
 from ouc_roll_stabilizer.controllers.sensitivity import MAX_SENSITIVITY
 from ouc_roll_stabilizer.settings import StabilizerSettings
 from ouc_tools.bench.conditions import HELD_OUT, TUNING
+from ouc_tools.bench.flaws import with_flaws
 from ouc_tools.configuration import Configuration
 from ouc_tools.design.linear_loop import LinearLoop
 from ouc_tools.offline.loop import Lane
@@ -27,6 +28,7 @@ from vessel_sim.scenario import Scenario
 from vessel_sim.true_ship import true_vessel
 
 PER_SEA_FILE = Path(__file__).with_name("per_sea_pid.json")
+WORN_FILE = Path(__file__).with_name("worn_pid.json")
 # The PID does far better when its command is cut off rather than scaled; the LQG hardly minds.
 PEER_CONFIGURATION = Configuration().updated({"mode": "clip", "retune": False})
 # Each gain's search range. All but the angle gain, which may be negative, are searched in logs.
@@ -59,6 +61,10 @@ _FAILED = 10.0  # as the log of a roll in degrees
 
 def _mean_log_roll(table_deg: Array) -> float:
     return float(np.log(table_deg[:, 0]).mean())
+
+
+def _log_summed_roll(table_deg: Array) -> float:
+    return math.log(table_deg[:, 0].mean())
 
 
 @dataclass
@@ -130,13 +136,17 @@ def peak_sensitivity(
 
 
 def nominal_checks(vessel: Vessel) -> list[tuple[Vessel, float, float]]:
-    """What `adaptive` is held to as well: the vessel file's ship, at the stated delay."""
+    """What the OUCs are held to as well: the vessel file's ship, at the stated delay."""
     delay_s = controllers.settings().loop_delay_s
     return [(vessel, speed_mps, delay_s) for speed_mps in (4.0, 7.0, 10.0)]
 
 
 def load_per_sea() -> Mapping[str, Mapping[str, float]]:
     return json.loads(PER_SEA_FILE.read_text())["gains"]
+
+
+def load_worn_pid() -> Mapping[str, float]:
+    return json.loads(WORN_FILE.read_text())["gains"]["worn"]
 
 
 def rolls_deg(track: Track) -> tuple[float, float]:
@@ -166,8 +176,11 @@ def run_searches(searches: Mapping[str, Search], generations: int) -> Mapping[st
 def seaway_searches(peer: str) -> dict[str, Search]:
     """One, or for "per-sea" one for each condition."""
     vessel = load_vessel()
+    scenarios = [each.scenario(FIRST_SEED, _RUN_S) for each in TUNING]
+    if peer == "worn":  # the flaws ask for all the caution that pays, so sensitivity is free
+        scenarios = [with_flaws(each, vessel) for each in scenarios]
+        return {peer: Search("pid", scenarios, [], vessel, load_worn_pid(), _log_summed_roll)}
     if peer != "per-sea":
-        scenarios = [each.scenario(FIRST_SEED, _RUN_S) for each in TUNING]
         return {peer: Search(peer, scenarios, nominal_checks(vessel), vessel)}
     searches, known = {}, load_per_sea()
     for each in TUNING + HELD_OUT:

@@ -37,7 +37,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--speed", type=float, metavar="MPS", help="default: the service speed")
     for name in ("xi", "eta", "tau"):
         parser.add_argument(f"--{name}", type=float, help="shapes rho; see docs/theory.md")
-    parser.add_argument("--comfort", type=float, help="adaptive: 0 spares the actuators, up to 1")
+    parser.add_argument("--comfort", type=float, help="0 spares the actuators, up to 1")
 
 
 def execute(arguments: argparse.Namespace) -> shared.Outcome:
@@ -49,7 +49,8 @@ def execute(arguments: argparse.Namespace) -> shared.Outcome:
         **dict(zip(_WEIGHTS, arguments.weights or (), strict=False)),
     ).roll_stabilizer
     vessel = load_vessel(settings.vessel)
-    name, ideal = settings.controller, controllers.CONTROLLERS[settings.controller].ideal
+    name = controllers.chosen(settings, vessel)
+    ideal = controllers.CONTROLLERS[name].ideal
     if ideal and not vessel.rudder.fitted:
         raise InputError(f"--method {name} includes an autopilot, and {vessel.name} has no rudder")
     warn(vessel.warnings)
@@ -84,7 +85,7 @@ def _sampled_design(design: Design) -> shared.Outcome:
     title = (
         f"{design.controller} for {vessel.name} at {design.speed_mps:.3g} m/s, "
         f"{len(design.law.a)} states, peak sensitivity {peak:.2f}"
-    )
+    ) + " (its unsaturated form)" * design.plans
     data = {name.upper(): getattr(design.law, name).tolist() for name in "abcd"}
     data |= {"inputs": Signals._fields, "speed_mps": design.speed_mps, "frequencies_radps": shown}
     data |= {"roll_left": roll_left, "peak_sensitivity": peak}

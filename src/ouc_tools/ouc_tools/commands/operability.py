@@ -76,7 +76,7 @@ def execute(arguments: argparse.Namespace) -> shared.Outcome:
     controllers.design(Request(vessel, settings, vessel.service_speed_mps, 1 / grid.rate_hz))
     warn([*vessel.warnings, *_warnings(grid)])
     findings = Findings(run_study(grid, configuration, arguments.criterion), climate)
-    parts = [f"{vessel.name}, {settings.controller}\n{findings.answer()}"]
+    parts = [f"{vessel.name}, {findings.study.controller}\n{findings.answer()}"]
     parts.append(shared.text_table(*findings.sea_table()))
     if (saturation := findings.saturation_table())[1]:
         title = f"Headings (deg) with the {findings.study.actuator} saturated:"

@@ -108,7 +108,7 @@ def _outcome(
 ) -> shared.Outcome:
     largest_deg = math.degrees(max(result.differences_rad)) if result.differences_rad else None
     rudder_deg, fin_deg = np.degrees(np.std([each for _, each in result.commands], axis=0)).tolist()
-    controller = configuration.roll_stabilizer.controller
+    controller = configuration.controller_on(load_vessel(configuration.roll_stabilizer.vessel))
     lines = [
         f"Replayed {len(result.commands)} commands and {result.designs} designs ({controller})."
     ]

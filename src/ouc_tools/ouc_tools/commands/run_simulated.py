@@ -71,7 +71,7 @@ def _sail(graph: Graph, chosen_domain: int | None, history: Path) -> shared.Outc
         "\n".join([_summary(track, figures), *lines]),
         figures,
         lambda: report.voyage.voyage_report(
-            sailed, configuration.roll_stabilizer.controller, track, off_track
+            sailed, configuration.controller_on(vessel), track, off_track
         ),
     )
 

@@ -9,8 +9,8 @@ from typing import Any
 
 from ouc_common.errors import InputError
 from ouc_common.run_limits import MAX_DURATION_S, MAX_SEED
+from ouc_roll_stabilizer import controllers
 from ouc_roll_stabilizer.bringup.place import nested
-from ouc_roll_stabilizer.controllers import CONTROLLERS
 from ouc_tools import report as pages
 from ouc_tools.offline.events import AlarmEvent
 
@@ -45,7 +45,11 @@ def add_configuration(
 ) -> None:
     parser.add_argument("--vessel", help="vessel file or shipped name (default: naval)")
     parser.add_argument(
-        controller_flag, dest="controller", type=str.lower, choices=CONTROLLERS, help="control law"
+        controller_flag,
+        dest="controller",
+        type=str.lower,
+        choices=controllers.choices(),
+        help="control law (default: auto, which is predictive, or with no fins adaptive)",
     )
     parser.add_argument("--params", type=Path, metavar="FILE", help="ROS parameter file")
 

@@ -70,14 +70,15 @@ def execute(arguments: argparse.Namespace) -> shared.Outcome:
     if arguments.csv:
         write_text(arguments.csv, clean_log(kept[0], with_commands=settings.start_with_trial))
     runs = [{"seed": seed, **each} for seed, each in zip(seeds, figures, strict=True)]
-    title = f"{scenario.name} on {vessel.name}, {scenario.duration_s:g} s, {settings.controller}"
+    controller = configuration.controller_on(vessel)
+    title = f"{scenario.name} on {vessel.name}, {scenario.duration_s:g} s, {controller}"
     rows = [[run[name] for name in _COLUMNS] for run in runs]
-    data = {"scenario": scenario.name, "vessel": vessel.name, "controller": settings.controller}
+    data = {"scenario": scenario.name, "vessel": vessel.name, "controller": controller}
     summary = [title, shared.text_table(_COLUMNS, rows), *shared.alarm_lines(alarms[0])]
     summary += shared.shadow_lines(figures[0], settings.shadow)
     table = (_COLUMNS, rows) if len(runs) > 1 else None
     return shared.Outcome(
         "\n".join(summary),
         {**data, "runs": runs},
-        lambda: report.voyage.voyage_report(scenario, settings.controller, kept[0], kept[1], table),
+        lambda: report.voyage.voyage_report(scenario, controller, kept[0], kept[1], table),
     )

@@ -1,7 +1,7 @@
 """A ship that times how long each IMU sample takes to come back as a command."""
 
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -57,7 +57,11 @@ class _Probe:
 
 
 def time_round_trips(
-    vessel: Vessel, scenario: Scenario, namespaces: Sequence[str], samples: int
+    vessel: Vessel,
+    scenario: Scenario,
+    namespaces: Sequence[str],
+    samples: int,
+    on_sample: Callable[[int], None],
 ) -> dict[str, list[float]]:
     """In real time, so that each graph is asleep when its sample comes, as on board."""
     start_ros()
@@ -67,7 +71,8 @@ def time_round_trips(
     turn_s = 1 / scenario.sensors.rate_hz / len(probes)
     try:
         with progress_bar("latency", samples) as advance:
-            for _ in range(samples):
+            for sample in range(samples):
+                on_sample(sample)
                 for name, probe in probes.items():
                     started_s = time.perf_counter()
                     times_s[name].append(probe.round_trip_s())

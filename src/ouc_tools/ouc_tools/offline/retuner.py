@@ -11,7 +11,7 @@ from ouc_roll_stabilizer.estimator.retune import RetunePolicy
 from ouc_roll_stabilizer.settings import EstimatorSettings, StabilizerSettings
 from ouc_roll_stabilizer.stabilizer.inputs import Inputs
 from ouc_roll_stabilizer.stabilizer.observers.disturbance import WAVE_ROLL
-from ouc_roll_stabilizer.stabilizer.stabilizer import Outputs, Stabilizer
+from ouc_roll_stabilizer.stabilizer.stabilizer import Outputs, Send, Stabilizer
 from vessel_model import Vessel
 
 
@@ -25,8 +25,8 @@ class RetunedStabilizer(Stabilizer):
         self._estimator = FrequencyEstimator(vessel.roll_period_s, len(settings))
         self.estimates: list[Estimate] = []
 
-    def step(self, inputs: Inputs) -> Outputs:
-        outputs = super().step(inputs)
+    def step(self, inputs: Inputs, send: Send | None = None) -> Outputs:
+        outputs = super().step(inputs, send)
         for lane, cause in outputs.due:
             self._redesign(lane, cause)
         if outputs.observed is not None and (
@@ -36,7 +36,7 @@ class RetunedStabilizer(Stabilizer):
             for lane, design in enumerate(self.designs):
                 in_force = design.frequencies_radps or design.request.frequencies_radps
                 if wanted := self._policies[lane].review(found[lane], in_force, self._settings):
-                    self._redesign(lane, "frequencies", wave_frequencies=wanted)
+                    self._redesign(lane, "frequencies", **wanted._asdict())
         return outputs
 
     def _redesign(self, lane: int, cause: str, **changes: object) -> None:

@@ -16,7 +16,7 @@ from ouc_tools.operability.grid import SETTLE_PERIODS, Grid
 from vessel_sim.plant import SPEED
 from vessel_sim.simulator import FIN_COMMAND, RUDDER_COMMAND
 
-# Of the time at an angle or rate limit. `adaptive` touches the rate limit in light seas too.
+# Of the time at an angle or rate limit. An OUC touches the rate limit in light seas too.
 SATURATED_SHARE = 0.2
 _AT_LIMIT, _AT_STALL = 0.999, 0.95  # the stall is judged from a late and noisy roll rate
 
@@ -62,7 +62,7 @@ def run_study(grid: Grid, configuration: Configuration, criterion_deg: float) ->
     cells = zip(np.ndindex(*grid.shape), runs[len(runs) // 2 :], strict=True)
     alarms = {cell: own for cell, (_, own) in cells if own}
     return Study(
-        *(grid, on.controller, criterion_deg),
+        *(grid, configuration.controller_on(grid.vessel), criterion_deg),
         *(without[..., 0], with_it[..., 0], with_it[..., 1:]),
         alarms=alarms,
     )

@@ -1,6 +1,7 @@
 """The adaptive OUC. docs/adaptive.md derives it."""
 
-from ouc_roll_stabilizer.controllers.adaptive.designer import AdaptiveSettings, design
+from ouc_roll_stabilizer.controllers.adaptive.designer import design
+from ouc_roll_stabilizer.controllers.adaptive.settings import AdaptiveSettings
 from ouc_roll_stabilizer.controllers.law import Controller
 
 CONTROLLER = Controller(

@@ -1,37 +1,28 @@
-"""From a request to a checked design: the sea, the budgets, and the retreat when a check fails."""
+"""From a request to a checked design: the actuators to use, and their budgets."""
 
 import math
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
 
 from ouc_common.errors import InputError
-from ouc_common.settings import setting
 from ouc_common.signals import FIN, Array, clamp, smoothstep
 from ouc_roll_stabilizer.blocks.signals import PICK
-from ouc_roll_stabilizer.blocks.steerage import swing_per_rudder
+from ouc_roll_stabilizer.blocks.steerage import TWITCHY, swing_per_rudder
 from ouc_roll_stabilizer.controllers import law
-from ouc_roll_stabilizer.controllers.adaptive import optimiser, structure
-from ouc_roll_stabilizer.controllers.adaptive.check import is_robust, peak_sensitivity
-from ouc_roll_stabilizer.controllers.adaptive.loop_model import LoopModel, Responses, loop_model
-from ouc_roll_stabilizer.controllers.sensitivity import MAX_SENSITIVITY
-from ouc_roll_stabilizer.settings import StabilizerSettings, live
+from ouc_roll_stabilizer.controllers.adaptive import optimiser, search, structure
+from ouc_roll_stabilizer.controllers.adaptive.loop_model import LoopModel, loop_model
+from ouc_roll_stabilizer.controllers.adaptive.settings import AdaptiveSettings
+from ouc_roll_stabilizer.controllers.adaptive.spectra import CALM_RAD, spectra
 from ouc_roll_stabilizer.synthesis.state_space import StateSpace
 from vessel_model import Vessel
 
-PARTS = ("spectrum", "noise", "interpolation", "recovery", "anti_windup", "scheduling")
-_SPEED_STEP = 0.04  # in logs: 8% of lift, well within the uncertainty, and models are reused
 _LAG_STEP_PERIODS = 0.015  # five degrees of phase, likewise
-_CALM_RAD = math.radians(0.1)  # roll that nobody feels is not worth wear
-_RESTFUL_RAD = math.radians(0.25)  # nor is what the play in a real fin would give back
-_PRIOR_NOISE_RADPS = math.radians(0.1)  # a cheap gyro, until ours has been measured
-_UNUSED_WEIGHT = 1e15  # published for an actuator that is left out; JSON has no infinity
-_RETREATS = 7  # by the last, the prices have risen about a hundredfold
+_RESTFUL_RAD = math.radians(0.25)  # less is what the play in a real fin would give back
 # The rudder joins the fins only for this share of the roll, and for this angle too.
 _RUDDER_LEAVES, _RUDDER_BUYS_DEG = 0.95, 0.05
-_TWITCHY = 2.0  # on such a hull, the bias that a rate limit leaves in the rudder ruins the course
 # In the lightest sea a whole budget must be worth this roll. That fades out by the second angle.
 _LIGHT_WORTH_RAD, _LIGHT_SEA_RAD = math.radians(0.8), math.radians(3)
 # The rest were tuned on the seaway bench.
@@ -44,15 +35,6 @@ _HEADING_RAD, _HEADING_ALONE_RAD = math.radians(0.28), math.radians(0.8)
 _WORTH = np.array([0.002, 0.01, 0.001, 0.003, 0.001])
 _OVERDRIVE, _OVERWHELMED = 0.45, 0.2  # the latter is a share of the roll
 _EFFORT_PER_PRICE, _EFFORT_RANGE = 16.0, (0.5, 256.0)  # of the recovery regulator
-_BROAD_SHARE = 0.008  # of the variance, assumed to lie anywhere near the resonance
-_SLOWEST_WAVE = 0.07  # times the roll frequency; slower motion is heel
-
-
-@dataclass(frozen=True)
-class AdaptiveSettings(StabilizerSettings):
-    comfort: float = live(0.8, "0 spares the actuators, 1 leaves the least roll.", within=(0, 1))
-    delay_margin_s: float = live(0.05, "By how much `loop_delay_s` may be wrong.", within=(0, 1))
-    without: str = setting("", "A part to leave out, for benchmarks.", choices=("", *PARTS))
 
 
 def design(request: law.Request) -> law.Design:
@@ -66,7 +48,7 @@ def design(request: law.Request) -> law.Design:
     roll_deg = fins.figures.get("roll_std_deg", 0.0)
     wanted_deg = min(_RUDDER_LEAVES * roll_deg, roll_deg - _RUDDER_BUYS_DEG)
     has_lasted = request.sea is not None and request.sea.has_lasted
-    if has_lasted and wanted_deg > _RUDDER_BUYS_DEG and swing_per_rudder(request.vessel) < _TWITCHY:
+    if has_lasted and wanted_deg > _RUDDER_BUYS_DEG and swing_per_rudder(request.vessel) < TWITCHY:
         with suppress(InputError):
             both = _design_with(request, used)
             return both if both.figures["roll_std_deg"] < wanted_deg else fins
@@ -81,49 +63,27 @@ def _design_with(request: law.Request, used: tuple[bool, bool]) -> law.Design:
     lift = float(
         smoothstep((share - law.NO_LIFT_SHARE) / (law.FULL_LIFT_SHARE - law.NO_LIFT_SHARE))
     )
-    steps = round(math.log(max(share, law.NO_LIFT_SHARE)) / _SPEED_STEP)
-    speed_mps = vessel.service_speed_mps * math.exp(steps * _SPEED_STEP)
-    if "scheduling" in settings.without:
-        speed_mps = vessel.service_speed_mps
-    period_s = float(f"{request.sample_period_s:.2g}")
 
     def model_at(effort: float) -> LoopModel:
-        return loop_model(vessel, speed_mps, period_s, settings.loop_delay_s, used, effort)
+        shape = structure.Shape(effort)
+        return loop_model(vessel, *search.operating_point(request), used, shape)
+
+    def with_its_model(task: optimiser.Task) -> optimiser.Task:
+        model = model_at(_EFFORT_RANGE[1] if "recovery" in settings.without else _effort(task))
+        tones = () if "interpolation" in settings.without else request.frequencies_radps
+        return replace(task, model=model, tones=model.tones(tones))
 
     try:
         model = model_at(_EFFORT_RANGE[0])
-        waves, noise, off_rad = _spectra(model, request)
-        calm_rad = _RESTFUL_RAD if settings.spare_fins else _CALM_RAD
+        waves, noise, off_rad = spectra(model, request)
+        calm_rad = _RESTFUL_RAD if settings.spare_fins else CALM_RAD
         if lift < 0.01 or off_rad < calm_rad or not any(request.actuators):
             return _as_design(request, model, np.zeros((2, len(model.generator.c))), {})
         task = _task(model, request, waves, noise, lift, off_rad)
-        for _ in range(_RETREATS):
-            effort = _EFFORT_RANGE[1] if "recovery" in settings.without else _effort(task)
-            model = model_at(effort)
-            task = replace(task, model=model, tones=_tones(model, request))
-            solution = optimiser.solve(task)
-            outputs = structure.output_matrix(solution.weights)
-            peak = peak_sensitivity(model, outputs)
-            robust = is_robust(model, outputs, settings.delay_margin_s)
-            if robust and peak <= MAX_SENSITIVITY:
-                break
-            task = _more_careful(task, solution, robust)
-        else:
-            raise InputError(
-                "it would not be stable over the stated uncertainty"
-                if peak <= MAX_SENSITIVITY
-                else f"its peak sensitivity would be {peak:.2f}, past {MAX_SENSITIVITY:g}"
-            )
+        found = search.checked(task, with_its_model)
     except (np.linalg.LinAlgError, ValueError) as error:
         raise InputError(f"adaptive: no design at {request.speed_mps:.3g} m/s: {error}") from None
-    figures = {"peak_sensitivity": peak, "roll_off_std_deg": math.degrees(off_rad)}
-    figures["roll_std_deg"] = math.degrees(solution.roll_rad)
-    costs = np.where([*used, *used, True], solution.costs, _UNUSED_WEIGHT)
-    for name, use, cost in zip(optimiser.USES, solution.uses, costs, strict=True):
-        figures[f"{name}_rms_degps" if "rate" in name else f"{name}_std_deg"] = math.degrees(use)
-        figures[f"{name}_weight_s2" if "rate" in name else f"{name}_weight"] = float(cost)
-    figures |= {f"roll_weight_{i}": float(each) for i, each in enumerate(solution.tone_weights)}
-    return _as_design(request, model, outputs, figures)
+    return _as_design(request, found.task.model, found.outputs, found.figures(off_rad))
 
 
 @lru_cache(maxsize=16)  # models are kept by their vessel's identity
@@ -140,28 +100,8 @@ def _as_design(
     if "anti_windup" in request.own(AdaptiveSettings).without:
         b = b * (1 - PICK.rudder_cut - PICK.fin_cut)
     chosen = StateSpace(system.a, b, outputs @ system.c, outputs @ system.d)
-    return law.Design(request, chosen, model.speed_mps, request.frequencies_radps, True, figures)
-
-
-def _spectra(model: LoopModel, request: law.Request) -> tuple[Array, Array, float]:
-    """Variances of waves and of noise on the gyro, and the roll with the stabilizer off."""
-    frequencies, without = model.grid.frequencies_radps, request.own(AdaptiveSettings).without
-    widths, ratio = model.widths_radps, frequencies / model.vessel.roll_frequency_radps
-    sea = None if "spectrum" in without else request.sea
-    noise_radps = sea.noise_radps if sea else _PRIOR_NOISE_RADPS
-    noise = noise_radps**2 * model.period_s / math.pi * widths
-    if sea:
-        density = np.interp(np.log(ratio), np.log(law.SEA_GRID), sea.density, left=0, right=0)
-        waves = np.maximum(density * widths / np.abs(model.grid.from_gyro[:, 2]) ** 2 - noise, 0)
-        waves[ratio < _SLOWEST_WAVE] = 0.0
-    else:
-        # A sea that the actuators could just cancel: high gain cannot be justified yet.
-        damping = -model.vessel.roll_pole(model.speed_mps).real / model.vessel.roll_frequency_radps
-        waves = model.broad_sea * max(model.authority_rad, 5 * _CALM_RAD) ** 2 / (4 * abs(damping))
-    off_rad = math.sqrt(np.sum(waves / frequencies**2))
-    slow = (ratio < _SLOWEST_WAVE) * (0.1 * off_rad * frequencies) ** 2 * widths / frequencies
-    noise = slow + noise * (1e-4 if "noise" in without else 1.0)
-    return waves + _BROAD_SHARE * off_rad**2 * model.broad_sea, noise, off_rad
+    known = model.speed_mps, request.frequencies_radps
+    return law.Design(request, chosen, *known, scheduled=True, figures=figures, backstop=0.0)
 
 
 def _task(
@@ -199,19 +139,3 @@ def _effort(task: optimiser.Task) -> float:
     """The recovery regulator is as thrifty as the design, to the nearest power of two."""
     wanted = _EFFORT_PER_PRICE * task.first_prices[:4].sum() / task.model.authority_rad**2
     return 2.0 ** round(math.log2(np.clip(wanted, *_EFFORT_RANGE)))
-
-
-def _tones(model: LoopModel, request: law.Request) -> Responses | None:
-    if not request.frequencies_radps or "interpolation" in request.own(AdaptiveSettings).without:
-        return None
-    return model.tones(request.frequencies_radps)
-
-
-def _more_careful(task: optimiser.Task, failed: optimiser.Solution, robust: bool) -> optimiser.Task:
-    """Dearer actuators and a broader sea both lead towards plain damping."""
-    if not task.cautious and not robust:
-        return replace(task, cautious=True)
-    prices = 2.5 * np.maximum(failed.costs * task.budgets**2, task.least_prices)
-    variance = np.sum(task.waves / task.model.grid.frequencies_radps**2)
-    waves = task.waves + 0.2 * variance * task.model.broad_sea
-    return replace(task, waves=waves, least_prices=prices, first_prices=prices)

@@ -47,12 +47,13 @@ class LoopModel:
         period_s: float,
         delay_s: float,
         used: tuple[bool, bool],
-        effort: float,
+        shape: structure.Shape,
     ) -> None:
         self.vessel, self.speed_mps = vessel, speed_mps
         self.period_s, self.delay_s, self.used = period_s, delay_s, np.array(used)
+        self.regulator = structure.regulator(vessel, speed_mps, self.used, shape)
         self.generator = structure.generator(
-            vessel, speed_mps, period_s, delay_s, self.used, effort
+            vessel, speed_mps, period_s, delay_s, self.regulator, self.used, shape.poles
         )
         grid = self.grid = Responses(
             self, sensitivity.frequency_grid(vessel, period_s, _GRID_POINTS)
@@ -62,7 +63,9 @@ class LoopModel:
         self.broad_sea = self._broad_sea()
         self._last_tones: Responses | None = None
 
-    def tones(self, frequencies_radps: tuple[float, ...]) -> Responses:
+    def tones(self, frequencies_radps: tuple[float, ...]) -> Responses | None:
+        if not frequencies_radps:
+            return None
         last = self._last_tones
         if last is None or tuple(last.frequencies_radps) != frequencies_radps:
             last = self._last_tones = Responses(self, np.array(frequencies_radps))

@@ -1,7 +1,7 @@
 """What a monitor sees, and what it can ask of the supervisor."""
 
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -25,6 +25,8 @@ class Seen:
     used_s: Array  # since the fins began to open, with their probe
     delays_s: Array  # `loop_delay_s` of the design in force
     with_fins: Array  # whether that design may use them
+    plans: Array  # whether it plans
+    unplanned: dict[int, Raised] = field(default_factory=dict)  # by lane: why it may not
 
 
 class Verdict:

@@ -20,16 +20,22 @@ _PROBED = 0.7  # of the opening, by when half of the travel is open
 _PROBE_FREQUENCY, _PROBE_RATE_SHARE = 6.0, 0.35
 _MAX_PROBE_RAD = math.radians(2)  # so that a slow ship's fins do not swing visibly
 _IN_USE_RAD = math.radians(0.5)  # fins that rest in calm water have proved nothing yet
-_SHARE, _USED_S, _DOUBTS, _CLOSING, _FIN_CUT = range(5)
+_SHARE, _USED_S, _READY_S, _DOUBTS, _CLOSING, _FIN_CUT = range(6)
 
 
 @Kernel
 def _shape(
-    command: Array, states: Array, wanted: Array, shares: Array, step_s: float, constants: Array
+    command: Array,
+    states: Array,
+    wanted: Array,
+    shares: Array,
+    plans: Array,
+    step_s: float,
+    constants: Array,
 ) -> None:
     fade_s, period_s, travel_rad, probe_rad, probe_radps, for_flaws = constants
     for lane in range(len(command)):
-        share, used_s, doubts, closing, _ = states[lane]
+        share, used_s, ready_s, doubts, closing, _ = states[lane]
         share = min(max(share + (step_s if wanted[lane] else -step_s) / fade_s, 0.0), 1.0)
         gain = share * share * (3 - 2 * share)
         command[lane, RUDDER] *= gain * shares[lane, RUDDER]
@@ -38,7 +44,10 @@ def _shape(
             used_s = 0.0
         elif used_s > 0 or abs(asked) > _IN_USE_RAD:
             used_s += step_s
-        opened = used_s / (_OPENING_PERIODS * period_s) if probe_rad else 1.0
+        probed = used_s / (_OPENING_PERIODS * period_s) if probe_rad else 1.0
+        # A law that is to meet a wake must find the travel open, so for it a rest counts too.
+        ready_s = ready_s + step_s if plans[lane] and share > 0 else used_s
+        opened = ready_s / (_OPENING_PERIODS * period_s) if probe_rad else 1.0
         closing = max(closing - step_s / period_s, 0.0)  # a ramp of one period sets off no swing
         opening = max(_FIRST_OPENING + opened * opened, closing)
         most = opening * travel_rad if opened < 1 else math.inf
@@ -46,12 +55,12 @@ def _shape(
         scale = min(most / (_PROBED**2 * travel_rad), 1.0) if for_flaws else 1.0
         command[lane, FIN] = min(max(scale * asked, -most), most)
         cut = command[lane, FIN] - asked
-        if opened < _PROBED:
+        if probed < _PROBED:
             # Without `allow_for_flaws`, only another tone can show a delay of one whole cycle.
             tone_radps = probe_radps * (1.0 if for_flaws else (1.0, 1.4, 0.75)[int(doubts) % 3])
-            window = min(4 * math.sin(math.pi * opened / _PROBED), 1.0) * shares[lane, FIN]
+            window = min(4 * math.sin(math.pi * probed / _PROBED), 1.0) * shares[lane, FIN]
             command[lane, FIN] += window * probe_rad * math.sin(tone_radps * used_s)
-        states[lane] = share, used_s, doubts, closing, cut
+        states[lane] = share, used_s, ready_s, doubts, closing, cut
 
 
 class Supervisor:
@@ -62,7 +71,7 @@ class Supervisor:
         self.usable = np.ones((lanes, 2), dtype=bool)
         self._shares = np.ones((lanes, 2))
         self.statuses = [Status(STANDBY, (Alarm.AWAITING_SAMPLE(),))] * lanes
-        self._wanted = np.zeros(lanes, dtype=bool)
+        self._wanted, self.plans = np.zeros((2, lanes), dtype=bool)
         self._states = np.zeros((lanes, _FIN_CUT + 1))
         self.engagement, self.fin_cuts_rad = self._states[:, _SHARE], self._states[:, _FIN_CUT]
         self.used_s = self._states[:, _USED_S]
@@ -88,7 +97,9 @@ class Supervisor:
             monitor.restart(seen)
 
     def shape(self, step_s: float, command: Array) -> None:
-        _shape.run(command, self._states, self._wanted, self._shares, step_s, self._constants)
+        _shape.run(
+            command, self._states, self._wanted, self._shares, self.plans, step_s, self._constants
+        )
 
     def review(self, elapsed_s: float, seen: Seen) -> list[int]:
         """Gives the lanes that have a new alarm."""
@@ -97,7 +108,7 @@ class Supervisor:
             monitor.review(elapsed_s, seen, verdict)
         self.usable = ~verdict.withheld
         self._shares = verdict.shares * self.usable
-        self._states[verdict.doubted, _USED_S] = 0.0
+        self._states[verdict.doubted, _USED_S : _READY_S + 1] = 0.0
         self._states[verdict.doubted, _DOUBTS] += 1
         self._states[verdict.gently, _CLOSING] = 1.0
         self._wanted = self.enabled & ~verdict.paused & (seen.inputs.speed_mps is not None)

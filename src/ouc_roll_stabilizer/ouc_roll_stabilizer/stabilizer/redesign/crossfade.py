@@ -1,5 +1,6 @@
 """Changes the running law without a bump."""
 
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -12,11 +13,17 @@ from ouc_roll_stabilizer.controllers.law import Design, Runner
 
 
 @Kernel
-def _blend(commands: Array, places: Array, progress: Array, advance: float, blend: Array) -> bool:
-    """Gives whether any fade has just ended."""
+def _blend(
+    commands: Array, places: Array, progress: Array, advance: float, blend: Array, failed: Array
+) -> bool:
+    """Gives whether any fade has just ended. A law that gives no number commands nothing."""
     ended = False
     for lane in range(len(progress)):
         new, old = commands[places[lane, 0], lane], commands[places[lane, 1], lane]
+        if not math.isfinite(new[0] + new[1]):
+            new[:], failed[lane] = 0.0, True
+        if not math.isfinite(old[0] + old[1]):
+            old[:] = 0.0
         share = min(progress[lane] + advance, 1.0)
         ended, progress[lane] = ended or progress[lane] < share == 1.0, share
         for j in range(2):
@@ -41,6 +48,7 @@ class Crossfade:
         self._fading: dict[int, Design] = {}  # the old one
         self._waiting: dict[int, Design] = {}
         self._progress, self._signals = np.ones(lanes), np.zeros((lanes, SIGNAL_COUNT))
+        self.failed = np.zeros(lanes, dtype=bool)  # stays set until someone clears it
         for lane, design in enumerate(designs):
             self._places[lane] = self._begin(lane, design, None)
         self._retire()
@@ -64,7 +72,12 @@ class Crossfade:
         for lane in lanes:
             old, new, place = self.designs[lane], self._waiting.pop(lane), self._places[lane, 0]
             same_states = new.scheduled and old.controller == new.controller
+            same_states &= old.runner is new.runner
             state = self._runners[place].state(lane) if same_states else None
+            if same_states and new.plans:
+                self.designs[lane] = new
+                self._runners[place].begin(lane, new, self._signals[lane], state)
+                continue
             self._places[lane] = self._begin(lane, new, state), place
             self.designs[lane], self._fading[lane], self._progress[lane] = new, old, 0.0
             self._running.add(int(self._places[lane, 0]))
@@ -74,8 +87,8 @@ class Crossfade:
         self._signals[:] = signals
         for place in self._running:
             self._commands[place] = self._runners[place].step(step_s, signals)
-        command = np.empty((len(signals), 2))
-        if _blend.run(self._commands, self._places, self._progress, step_s / self._fade_s, command):
+        command, advance = np.empty((len(signals), 2)), step_s / self._fade_s
+        if _blend.run(self._commands, self._places, self._progress, advance, command, self.failed):
             self._retire()
         return command
 

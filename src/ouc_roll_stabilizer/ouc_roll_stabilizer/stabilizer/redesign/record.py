@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ouc_common.readers import nanoseconds
-from ouc_roll_stabilizer.controllers.law import SEA_GRID, Request, Sea
+from ouc_roll_stabilizer.controllers.law import SEA_GRID, Request, Sea, Servo
 from ouc_roll_stabilizer.settings import StabilizerSettings
 from vessel_model import Vessel
 
@@ -19,6 +19,8 @@ def parameters_json(request: Request) -> str:
 def context_json(request: Request) -> str:
     context: dict[str, object] = {"speed_mps": request.speed_mps, "actuators": request.actuators}
     context["extra_fin_lag_s"] = request.extra_fin_lag_s
+    context["servos"] = [each._asdict() for each in request.servos]
+    context["may_plan"] = request.may_plan
     if request.sea:
         context["sea"] = {
             "grid": [SEA_GRID[0], SEA_GRID[-1]],
@@ -39,4 +41,6 @@ def recorded_request(vessel: Vessel, settings: StabilizerSettings, message: Any)
     settings = settings.updated(json.loads(message.parameters_json))
     asked = message.sample_period_s, message.cause, nanoseconds(message.requested_at)
     known = sea, tuple(context["actuators"]), context.get("extra_fin_lag_s", 0.0)
-    return Request(vessel, settings, context["speed_mps"], *asked, *known)
+    servos = tuple(Servo(**each) for each in context.get("servos", ()))
+    may_plan = context.get("may_plan", True)
+    return Request(vessel, settings, context["speed_mps"], *asked, *known, servos, may_plan)

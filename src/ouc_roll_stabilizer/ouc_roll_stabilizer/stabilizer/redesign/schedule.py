@@ -23,11 +23,21 @@ class DesignSchedule:
         self._tolerance_mps = _NEW_SPEED_SHARE * service_speed_mps
         self._usable = np.ones((lanes, 2), dtype=bool)
         self._period_s = NOMINAL_PERIOD_S
+        self._unplanned: set[int] = set()
 
-    def due(self, seas: list[int], speeds_mps: Array, period_s: float, usable: Array) -> Due:
+    def due(
+        self,
+        seas: list[int],
+        servos: list[int],
+        speeds_mps: Array,
+        period_s: float,
+        usable: Array,
+        unplanned: set[int],
+    ) -> Due:
         """Lanes and causes, each once. Of several causes, the last below is given."""
         newest = self._laws.newest
         due = {lane: "sea" for lane in seas if CONTROLLERS[newest(lane).controller].follows_sea}
+        due |= {lane: "servos" for lane in servos if newest(lane).plans}
         moved = np.abs(speeds_mps - self.speeds_mps) > self._tolerance_mps
         for lane in moved.nonzero()[0].tolist():
             self.speeds_mps[lane] = speeds_mps[lane]
@@ -39,4 +49,6 @@ class DesignSchedule:
         if (switched := usable != self._usable).any():
             self._usable = usable.copy()
             due |= dict.fromkeys(switched.any(axis=1).nonzero()[0].tolist(), "actuators")
+        due |= dict.fromkeys(unplanned ^ self._unplanned, "planning")
+        self._unplanned = unplanned
         return list(due.items())

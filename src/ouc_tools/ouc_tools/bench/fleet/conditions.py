@@ -6,9 +6,9 @@ from pathlib import Path
 
 from ouc_common.signals import FIN, GRAVITY_MPS2
 from ouc_roll_stabilizer.controllers.adaptive.structure import authority_rad
+from ouc_tools.bench.flaws import NAVAL_PERIOD_S, with_flaws
 from vessel_model import Vessel, load_vessel
 from vessel_sim.scenario import Change, Scenario, Sensors
-from vessel_sim.scenario_file import SHIPPED_SCENARIOS, load_scenario
 from vessel_sim.sea.spectra import Spectrum, Wake, WaveSystem, jonswap
 
 HULLS = ("launch", "pilot-boat", "trawler", "cutter", "research-ship", "ferry")
@@ -16,10 +16,8 @@ HULLS = ("launch", "pilot-boat", "trawler", "cutter", "research-ship", "ferry")
 DURATION, SETTLING, _SURPRISE_AT = 80.0, 20.0, 40.0
 _LEE_LEFT_OVER, _GUST_RISE, _GUST_LASTS, _GUST_FALL = 2.0, 0.6, 5.0, 2.0
 STEADY, WAKE, LEE, GUST = "steady", "wake", "lee", "gust"
-_REFERENCE_PERIOD_S = 5.5  # of `naval`, for which the flaws are sized; longer seas are less steep
 _SHELTERED_STEEPNESS = 0.0005
 _SLOW_SHIP_PERIOD_S = 6.5  # past it, half the sample rate is still 160 samples in a period
-_IMU_HEIGHT_BEAMS, _CURRENT_SHARE = 0.35, 0.06  # as worn-boat's are on `naval`
 _RIDING = (0.6, 2.0)  # of the speed of the waves at the peak
 _SATURATING_HEEL_RAD = math.radians(
     2
@@ -71,7 +69,8 @@ class Condition:
             closing = self.speed_mps(vessel) * math.cos(math.radians(self.from_deg)) / GRAVITY_MPS2
             frequency = 2 * met_radps / (1 + math.sqrt(1 + 4 * closing * met_radps))
         length_m = math.tau * GRAVITY_MPS2 / frequency**2
-        swell = min(_REFERENCE_PERIOD_S * frequency / math.tau, 1.0)
+        # Longer seas are less steep.
+        swell = min(NAVAL_PERIOD_S * frequency / math.tau, 1.0)
         return self.steepness * length_m * swell, frequency
 
     def describe(self, vessel: Vessel) -> str:
@@ -91,7 +90,7 @@ class Condition:
             headings_rad=(Change(0.0),),
             wind_heels_rad=self._wind_heels_rad(period_s),
         )
-        scenario = _worn(scenario, vessel) if self.worn else scenario
+        scenario = with_flaws(scenario, vessel) if self.worn else scenario
         rate_hz = Sensors.rate_hz / (2 if period_s > _SLOW_SHIP_PERIOD_S else 1)
         sensors = replace(
             scenario.sensors, rate_hz=rate_hz, roll_bias_deg=0.2, rate_bias_degps=0.02
@@ -122,21 +121,7 @@ class Condition:
 
 
 def _flattening(vessel: Vessel) -> float:
-    return min(_REFERENCE_PERIOD_S / vessel.roll_period_s, 1.0)
-
-
-def _worn(scenario: Scenario, vessel: Vessel) -> Scenario:
-    """With the flaws of the shipped `worn-boat`. A quicker boat has quicker gear."""
-    worn = load_scenario(SHIPPED_SCENARIOS / "worn-boat.yaml", vessel)
-    quick = min(vessel.roll_period_s / _REFERENCE_PERIOD_S, 1.0)
-    rudder, fins = (replace(each, delay_s=quick * each.delay_s) for each in worn.servos)
-    sensors = replace(
-        worn.sensors,
-        filter_hz=worn.sensors.filter_hz / quick,
-        imu_height_m=_IMU_HEIGHT_BEAMS * vessel.beam_m,
-        current_mps=_CURRENT_SHARE * vessel.service_speed_mps,
-    )
-    return replace(scenario, servos=(rudder, fins), sensors=sensors)
+    return min(NAVAL_PERIOD_S / vessel.roll_period_s, 1.0)
 
 
 _TUNING = (

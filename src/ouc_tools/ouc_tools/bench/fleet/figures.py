@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 
 from ouc_common.signals import Array
-from ouc_tools.bench.entrants import OURS
-from ouc_tools.bench.fleet.conditions import STEADY
-from ouc_tools.bench.fleet.runs import FAR_TRAVEL, MEASURES, OFF, PEER, Fleet
-from ouc_tools.bench.ratios import allowed_heading_deg, roll_against
+from ouc_tools.bench.entrants import LINEAR, OURS
+from ouc_tools.bench.fleet.conditions import LEE, STEADY, WAKE
+from ouc_tools.bench.fleet.runs import FAR_TRAVEL, MEASURES, OFF, PARTS, PEER, Fleet
+from ouc_tools.bench.ratios import allowed_heading_deg, contribution, roll_against
 
-MOST_RATIO = 1.05
+MOST_RATIO, MOST_OVER_PID_DEG, MOST_IN_WAKE = 1.05, 0.1, 0.2
 
 
 def headline(fleet: Fleet) -> dict[str, dict[str, float]]:
@@ -26,14 +26,15 @@ def headline(fleet: Fleet) -> dict[str, dict[str, float]]:
 
 
 def _standing(fleet: Fleet, chosen: Array) -> dict[str, float]:
-    ours, peer, off = (
+    ours, linear, peer, off = (
         {key: values[chosen] for key, values in fleet.results[name].items()}
-        for name in (OURS, PEER, OFF)
+        for name in (OURS, LINEAR, PEER, OFF)
     )
     roll, fin_rate = "roll_std_deg", "fin_rate_rms_degps"
     return roll_against("pid", ours[roll], peer[roll]) | {
         "summed_roll_vs_none": float(ours[roll].sum() / off[roll].sum()),
         "fin_rate_vs_pid": float(ours[fin_rate].sum() / peer[fin_rate].sum()),
+        f"summed_roll_vs_{LINEAR}": float(ours[roll].sum() / linear[roll].sum()),
     }
 
 
@@ -49,7 +50,24 @@ def limits(fleet: Fleet) -> dict[str, dict[str, Any]]:
     found = {"alarms": _worst(fleet, 0.0, ours["alarms"].sum(axis=2), ours["alarms"])}
     for name, (most, own, other) in pairs.items():
         found[name] = _worst(fleet, most, own.mean(axis=2) / other.mean(axis=2), own / other)
+    peer = fleet.results[PEER]
+    over = ours[roll] - peer[roll]
+    found["roll_over_pid_deg"] = _worst(fleet, MOST_OVER_PID_DEG, over.mean(axis=2), over)
+    small = np.array([each.sea == WAKE for each in fleet.conditions])
+    large = np.array([each.kind in (WAKE, LEE) for each in fleet.conditions]) & ~small
+    for name, most, chosen, other in (
+        ("wake_vs_none", MOST_IN_WAKE, small, off[largest]),
+        ("large_wake_or_lee_vs_pid", 1.0, large, peer[largest]),
+    ):
+        if chosen.any():
+            own = ours[largest] * chosen[:, None]
+            found[name] = _worst(fleet, most, own.mean(axis=2) / other.mean(axis=2), own / other)
     return found
+
+
+def contributions(fleet: Fleet) -> dict[str, dict[str, float]]:
+    sailed = [part for part in PARTS if part in fleet.results]
+    return {part: contribution(fleet.results[part], fleet.results[OURS]) for part in sailed}
 
 
 def _worst(fleet: Fleet, most: float, by_condition: Array, by_run: Array) -> dict[str, Any]:
@@ -59,6 +77,7 @@ def _worst(fleet: Fleet, most: float, by_condition: Array, by_run: Array) -> dic
         "at_most": most,
         "worst": float(by_condition.max()),
         "met": bool(by_condition.max() <= most),
+        "conditions_past": int((by_condition > most).sum()),
         "worst_run": float(by_run.max()),
         "where": place if np.ptp(by_condition) else "",
     }
@@ -69,7 +88,7 @@ def surprises(fleet: Fleet) -> dict[str, dict[str, float]]:
     return {
         each.label: {
             name: float(fleet.results[name]["roll_max_deg"][:, row].mean())
-            for name in (OFF, PEER, OURS)
+            for name in (OFF, PEER, LINEAR, OURS)
         }
         for row, each in enumerate(fleet.conditions)
         if each.kind != STEADY

@@ -1,4 +1,4 @@
-"""Sails the fleet: with the stabilizer off, with the peer, and with the default."""
+"""Sails the fleet: with the stabilizer off, with the peer, and with both of our laws."""
 
 import math
 from collections.abc import Sequence
@@ -8,7 +8,7 @@ import numpy as np
 
 from ouc_common.errors import RunError
 from ouc_common.signals import Array
-from ouc_tools.bench.entrants import OURS
+from ouc_tools.bench.entrants import ABLATIONS, LINEAR, OURS
 from ouc_tools.bench.fleet.conditions import SETTLING, Condition, load_hull
 from ouc_tools.bench.fleet.peer import load_gains
 from ouc_tools.bench.tune import PEER_CONFIGURATION
@@ -20,7 +20,14 @@ from vessel_model import Vessel
 from vessel_sim.scenario import Scenario
 
 OFF, PEER, FAR_TRAVEL = "none", "pid", f"{OURS}, far travel"
-ENTRANTS = (OURS, FAR_TRAVEL, PEER, OFF)  # the slowest first, so that the cores end together
+ENTRANTS = (
+    OURS,
+    FAR_TRAVEL,
+    LINEAR,
+    PEER,
+    OFF,
+)  # the slowest first, so that the cores end together
+PARTS = {each.name: each.stabilizer for each in ABLATIONS[OURS]}
 FAR_TRAVEL_RAD = math.radians(60)  # every hull's own ends at its stall
 MEASURES = (
     *("roll_std_deg", "roll_max_deg", "heading_std_deg"),
@@ -36,17 +43,20 @@ class Fleet:
     alarms: list[tuple[str, str, int, float, str]]  # ours: hull, condition, seed, time, text
 
 
-def sail(hull_names: Sequence[str], conditions: Sequence[Condition], seeds: int) -> Fleet:
+def sail(
+    hull_names: Sequence[str], conditions: Sequence[Condition], seeds: int, *, parts: bool = False
+) -> Fleet:
+    entrants = (OURS, *(PARTS if parts else ()), *ENTRANTS[1:])
     hulls = [load_hull(name) for name in hull_names]
     voyages = [(each, seed) for each in conditions for seed in range(1, seeds + 1)]
     scenarios = {hull.name: [each.scenario(hull, seed) for each, seed in voyages] for hull in hulls}
-    many = [_sweep(entrant, hull, scenarios[hull.name]) for entrant in ENTRANTS for hull in hulls]
+    many = [_sweep(entrant, hull, scenarios[hull.name]) for entrant in entrants for hull in hulls]
     runs = sweeps(many, _summary, "the fleet")
-    shape = len(ENTRANTS), len(hulls), len(conditions), seeds, len(MEASURES)
+    shape = len(entrants), len(hulls), len(conditions), seeds, len(MEASURES)
     table = np.reshape([[figures for figures, _ in each] for each in runs], shape)
     results = {
         entrant: dict(zip(MEASURES, np.moveaxis(own, -1, 0), strict=True))
-        for entrant, own in zip(ENTRANTS, table, strict=True)
+        for entrant, own in zip(entrants, table, strict=True)
     }
     alarms = [
         (hull.name, condition.label, seed, *alarm)
@@ -58,7 +68,8 @@ def sail(hull_names: Sequence[str], conditions: Sequence[Condition], seeds: int)
 
 
 def _sweep(entrant: str, hull: Vessel, scenarios: Sequence[Scenario]) -> Sweep:
-    configuration = Configuration()
+    own = {"controller": LINEAR} if entrant == LINEAR else PARTS.get(entrant, {})
+    configuration = Configuration().updated(own)
     if entrant in (PEER, OFF):
         # A peer is not switched off for a passing limit cycle: that would cost it the run.
         own = {"controller": entrant, "disengage_if_worse": False, **load_gains()[hull.name]}

@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 
 from ouc_tools import report
-from ouc_tools.bench import seaway
+from ouc_tools.bench import quiet_seas, seaway
 from ouc_tools.bench.conditions import HELD_OUT, SETTLE_S, TUNING
-from ouc_tools.bench.entrants import ALWAYS, ENTRANTS, LIMIT, OURS, Trial
+from ouc_tools.bench.entrants import ABLATIONS, ALWAYS, ENTRANTS, LIMIT, Trial
 from ouc_tools.bench.settling import settling_times_s
 from ouc_tools.commands import shared
+from ouc_tools.commands.bench.parts import parts_table
 from vessel_model import load_vessel
 from vessel_sim.sea.response import SLOPE_FORCES
 from vessel_sim.sea.response_table import read_response_table
@@ -37,7 +38,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--controllers", nargs="+", choices=_NAMES, default=_NAMES, help="beside none and pid"
     )
-    text = f"also switch off {OURS}'s parts, and time its settling"
+    parser.add_argument("--worn", action="store_true", help="with the flaws of worn-boat")
+    text = "also time how predictive and adaptive settle after a change of sea"
+    parser.add_argument("--settling", action="store_true", help=text)
+    text = "as --settling, and switch off each of their parts in turn"
     parser.add_argument("--parts", action="store_true", help=text)
     parser.add_argument("--table", type=Path, metavar="FILE", help="tabulated wave forces")
 
@@ -45,7 +49,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def execute(arguments: argparse.Namespace) -> shared.Outcome:
     waves = read_response_table(arguments.table) if arguments.table else SLOPE_FORCES
     conditions = _HALVES[arguments.half]
-    trial = Trial(load_vessel(), conditions, arguments.seeds, arguments.duration, waves)
+    trial = Trial(
+        load_vessel(), conditions, arguments.seeds, arguments.duration, waves, arguments.worn
+    )
     results = trial.run([e for e in ENTRANTS if e.name in (*arguments.controllers, *ALWAYS)])
     if LIMIT in arguments.controllers:
         results[LIMIT] = {"roll_std_deg": seaway.limits(trial)}
@@ -54,26 +60,28 @@ def execute(arguments: argparse.Namespace) -> shared.Outcome:
     rows = [
         [name, *(each.get(key, "") for key in _COLUMNS.values())] for name, each in overall.items()
     ]
+    half = arguments.half + ", worn" * trial.worn
     title = (
-        f"{len(conditions)} conditions ({arguments.half}), {trial.seeds} seeds of "
+        f"{len(conditions)} conditions ({half}), {trial.seeds} seeds of "
         f"{trial.duration_s:g} s. The first ratio is of summed roll.\n"
         "The others are geometric means; for the limit, ratios of means."
     )
     data: dict[str, Any] = {"overall": overall, "conditions": seaway.by_condition(trial, results)}
     tables: dict[str, report.page.Table] = {title: (header, rows)}
-    if OURS in results:
-        figures = seaway.standing(conditions, results)
-        if arguments.parts:
-            times_s = settling_times_s(trial)
+    for name in [each for each in ABLATIONS if each in results]:
+        data[name] = figures = seaway.standing(conditions, results, name)
+        if arguments.settling or arguments.parts:
+            times_s = settling_times_s(trial, name)
             figures["median_settling_s"] = float(np.median(times_s))
             figures["worst_settling_s"] = float(times_s.max())
-            data["parts"] = parts = seaway.contributions(trial, results)
-            tables["Each part switched off"] = (
-                ("", "roll/default", "worst", "fin_degps"),
-                [[name, *each.values()] for name, each in parts.items()],
-            )
-        data[OURS] = figures
-        tables[f"Where {OURS} stands"] = (("measure", "value"), list(figures.items()))
+        figures["calm_fin_rate_share"] = quiet_seas.calm_fin_rate_share(trial, name)
+        figures["worst_error_against_r"] = max(quiet_seas.errors_against_optimum(trial, name))
+        tables[f"Where {name} stands"] = (("measure", "value"), list(figures.items()))
+        if arguments.parts:
+            parts = seaway.contributions(trial, results, name)
+            data.setdefault("parts", parts)
+            data[f"{name}_parts"] = parts
+            tables[f"Each part of {name} switched off"] = parts_table(parts)
     texts = [f"{heading}\n{shared.text_table(*table)}" for heading, table in tables.items()]
     return shared.Outcome(
         "\n\n".join(texts), data, lambda: report.seaway.seaway_report(conditions, results, tables)

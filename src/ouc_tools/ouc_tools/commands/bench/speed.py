@@ -2,14 +2,15 @@
 
 import argparse
 
-from ouc_roll_stabilizer.controllers import CONTROLLERS, DEFAULT
+from ouc_roll_stabilizer.controllers import CONTROLLERS
+from ouc_tools.bench.entrants import OURS
 from ouc_tools.bench.speed import PARTS, speed_figures
 from ouc_tools.commands import shared
 from ouc_tools.report.page import Report, Section
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--controller", choices=CONTROLLERS, default=DEFAULT)
+    parser.add_argument("--controller", choices=CONTROLLERS, default=OURS)
     parser.add_argument("--parts", nargs="+", choices=PARTS, default=PARTS, help="default: all")
 
 

@@ -9,7 +9,9 @@ from ouc_tools.commands import shared
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("peer", choices=("pid", "lqg", "per-sea", "fleet"), help="what to tune")
+    parser.add_argument(
+        "peer", choices=("pid", "lqg", "worn", "per-sea", "fleet"), help="what to tune"
+    )
     shared.add_number(parser, "--generations N", 1, 1000, type=int, default=20)
 
 

@@ -29,6 +29,7 @@ def at_rest(vessel):
     inputs = Inputs(0, np.zeros((1, 4)), np.array([8.0]), None, np.zeros((1, len(REPORT))))
     signals, observed = np.zeros((1, len(COLUMN))), np.zeros((1, FREE_ROLL + 1))
     engaged, in_force = (np.ones(1), np.ones(1)), (np.zeros(1), np.ones(1, dtype=bool))
+    in_force += (np.zeros(1, dtype=bool),)
     return Seen(inputs, signals, observed, ImuGuard(vessel, 1), *engaged, *in_force)
 
 

@@ -98,7 +98,7 @@ def test_a_small_boat_keeps_its_course(simulate, boat):
 
 def test_a_rudder_that_is_asked_for_is_backed_off(simulate, boat, tmp_path):
     def heading_deg(**parameters):
-        section = {"ros__parameters": {"actuators": "both", **parameters}}
+        section = {"ros__parameters": {"actuators": "both", "controller": "adaptive", **parameters}}
         (path := tmp_path / "both.yaml").write_text(yaml.safe_dump({"roll_stabilizer": section}))
         flags = "--params", path, "--duration", 300
         return simulate("beam-sea", boat("usv"), *flags)["heading_std_deg"]
@@ -106,6 +106,7 @@ def test_a_rudder_that_is_asked_for_is_backed_off(simulate, boat, tmp_path):
     off_deg = heading_deg(controller="none")
     assert heading_deg(course_first=False) > 2 * off_deg
     assert heading_deg() < 1.3 * off_deg
+    assert heading_deg(controller="predictive") < 1.3 * off_deg
 
 
 def test_travel_past_stall_does_no_harm_and_promises_nothing(simulate, boat, write_scenario):

@@ -95,7 +95,7 @@ def fin_requests_deg(track, from_s):
 def test_a_nonlinear_controller_and_a_monitor_act_in_the_loop(naval, scenario, notches, cargo):
     upright, listing = (scenario(sea=SEA, ship={"list_deg": x}, duration_s=90) for x in (0, 6))
     toy = {"controller": "notches"}
-    fine, coarse, off, adaptive, stopped = loop_of(
+    fine, coarse, off, default, stopped = loop_of(
         naval,
         (upright, toy),
         (upright, toy | {"notch_deg": 3}),
@@ -107,7 +107,7 @@ def test_a_nonlinear_controller_and_a_monitor_act_in_the_loop(naval, scenario, n
     assert fin_requests_deg(coarse, 30) == {-9, -6, -3, 0, 3, 6, 9}
     assert coarse.figures(30)["roll_std_deg"] < 0.7 * off.figures(30)["roll_std_deg"]
     (alone,) = loop_of(naval, (upright, {})).run()
-    assert np.abs(adaptive.records - alone.records).max() < 1e-9
+    assert np.abs(default.records - alone.records).max() < 1e-9
     assert not fine.alarms
     ((time_s, text, codes),) = stopped.alarms
     assert codes == ("cargo_shifted", "latched")
@@ -144,7 +144,8 @@ def test_the_commands_know_it_and_check_its_parameters(notches, tmp_path, capsys
 def test_a_parameter_s_description_names_its_controller(notches):
     declared = controllers.settings().declarations()
     assert declared["notch_deg"].description == "notches: The fins stand only at multiples of this."
-    assert declared["alpha"].description.startswith("paper: ")
+    assert declared["alpha"].description.startswith("paper, lqr: ")
+    assert declared["comfort"].description.startswith("predictive, adaptive: ")
     assert declared["loop_delay_s"].description.startswith("Age")
 
 

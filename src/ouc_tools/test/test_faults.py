@@ -153,7 +153,7 @@ def test_a_fifth_of_the_samples_lost_costs_under_30_percent(sail, height_m):
     )
 
 
-@pytest.mark.parametrize("controller", ["adaptive", *slow("paper", "pid")])
+@pytest.mark.parametrize("controller", ["predictive", *slow("adaptive", "paper", "pid")])
 @pytest.mark.parametrize(
     ("trouble", "code", "within_s"),
     [
@@ -196,7 +196,7 @@ def test_a_servo_model_stands_in_for_missing_angles(sail):
     assert_recovers(track, sail(), 40)
 
 
-@pytest.mark.parametrize("controller", ["adaptive", *slow("paper", "pid")])
+@pytest.mark.parametrize("controller", ["predictive", *slow("adaptive", "paper", "pid")])
 @pytest.mark.parametrize(("at_s", "height_m"), [(0, 0.3), (0, 2.5), (60, 1.0)])
 def test_reversed_fins_are_caught_within_three_periods(sail, controller, at_s, height_m):
     sea = SEA | {"significant_height_m": height_m}

@@ -3,10 +3,11 @@ import pytest
 from ouc_tools.bags.reader import Bag
 from ouc_tools.configuration import Configuration
 from ouc_tools.offline.loop import ClosedLoop, Lane
+from slow_cases import slow
 from vessel_sim import plant
 
 
-@pytest.mark.parametrize("controller", ["adaptive", pytest.param("pid", marks=pytest.mark.slow)])
+@pytest.mark.parametrize("controller", ["predictive", *slow("adaptive", "pid")])
 def test_the_prediction_is_within_a_quarter_of_what_engaging_gives(naval, scenario, controller):
     seas = [
         scenario(

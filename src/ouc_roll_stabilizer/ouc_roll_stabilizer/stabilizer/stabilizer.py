@@ -166,10 +166,10 @@ class Stabilizer:
         if send:
             send(command, begun)
         seen.observed = self._observer.step(step_s, seen.signals)
-        if step_s > 0 and inputs.commanded_rad is not None:
-            self._fin_lag.add(step_s, inputs.commanded_rad, seen.signals)
-            if not self.shadow:
-                self.servo_fit.add(step_s, self.clock.period_s, inputs, seen.signals)
+        if step_s > 0 and (commanded := inputs.commanded_rad) is not None:
+            measured = None if self.shadow else inputs.measured_rad
+            self._fin_lag.add(step_s, commanded, seen.signals)
+            self.servo_fit.add(step_s, self.clock.period_s, commanded, measured, seen.signals)
         if step_s and not self._blind:
             self._seas.add(step_s, seen.observed[:, disturbance.INNOVATION])
             for monitor in supervisor.monitors:

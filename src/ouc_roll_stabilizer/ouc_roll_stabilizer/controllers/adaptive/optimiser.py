@@ -34,6 +34,7 @@ class Task:
     tones: Responses | None
     delay_margin_s: float
     cautious: bool = False  # also bound the loop at the corners of the uncertainty
+    slow_goal: float = _SENSITIVITY_GOAL  # for the sensitivity below the resonance
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,7 +90,9 @@ def _bounded(task: Task, left: Array) -> Array:
     late = np.exp(-1j * grid.frequencies_radps * task.delay_margin_s)
     error = np.abs((1 + model.vessel.uncertainty.lift_share) * late - 1)
     through = (grid.gyro[:, None] @ model.commands)[:, 0] * error[:, None]
-    rows = [left / _SENSITIVITY_GOAL, through[fast] / _MISMATCH_GOAL]
+    slow = grid.frequencies_radps < model.vessel.roll_frequency_radps
+    goals = np.where(slow, task.slow_goal, _SENSITIVITY_GOAL)
+    rows = [left / goals[:, None], through[fast] / _MISMATCH_GOAL]
     for gyro, polynomial in model.hulls if task.cautious else ():
         for lift in Uncertainty.factors(model.vessel.uncertainty.lift_share)[::2]:
             # That ship's characteristic function over the model's: in the right half, it is stable.

@@ -18,7 +18,6 @@ Poles = tuple[complex, ...]  # times the roll frequency, with their sign turned
 # All were tuned on the seaway bench.
 BASIS_POLES = (0.04, 0.15, 0.4, 0.8, 1.2, 1.8, 2.8, 4.5, 8.0, 14.0, 22.0)
 _TRACKING = 1.5  # how fast z yields to the limiter, times the roll frequency
-_ANGLE_COST = 0.2  # beside the rate's, at the roll frequency
 
 
 class Shape(NamedTuple):
@@ -27,7 +26,8 @@ class Shape(NamedTuple):
     effort: float  # of moving at the rate limit, beside a roll as large as the authority
     poles: Poles = BASIS_POLES
     rudder_effort: float = 1.0  # times that
-    yaw_rate_cost: float = 0.0  # beside the roll's, at the roll frequency
+    fin_angle_cost: float = 0.2  # beside the rate's, at the roll frequency
+    yaw_rate_cost: float = 0.0  # beside the roll's, likewise
     roll_rate_cost: float = 0.0
 
 
@@ -65,7 +65,7 @@ def regulator(vessel: Vessel, speed_mps: float, used: Array, shape: Shape) -> Re
     rate_costs = shape.effort * (authority_rad(vessel, speed_mps) @ used / rates_radps) ** 2
     rate_costs[RUDDER] *= shape.rudder_effort
     # The rudder is kept off the slow motions, which are the autopilot's.
-    angle_costs = np.array([1.0, _ANGLE_COST]) * rate_costs * frequency**2
+    angle_costs = np.array([1.0, shape.fin_angle_cost]) * rate_costs * frequency**2
     turning_costs = np.array([shape.roll_rate_cost, shape.yaw_rate_cost]) / frequency**2
     costs = np.diag([1, *turning_costs, 0, *angle_costs, 0, 0])
     value = solve_continuous_are(plant, np.eye(len(plant))[:, -2:], costs, np.diag(rate_costs))

@@ -23,6 +23,8 @@ _POLES = (0.04, 0.15, *(each * _RINGING for each in (0.45, 0.8, 1.15, 1.7)), 2.5
 _FINS_ALONE = structure.Shape(1.0, _POLES, rudder_effort=0.03, roll_rate_cost=0.8)
 _WITH_RUDDER = _FINS_ALONE._replace(yaw_rate_cost=3.0)
 _HEADING_COST = 1e-3  # with the fins alone
+# Fins that are always at their rate limit would otherwise wander off centre.
+_EFFORTS, _FIN_ANGLE_COSTS = (0.016, 0.064), (0.3, 3.0)
 _RUDDER_TRAVEL_SHARE = 0.3
 _RATE_HEADROOM = 1.15  # a servo that is never asked for more cannot show that it has it
 UNSEEN_LAG_PERIODS = 0.025  # fins that have not been seen to work may be worn
@@ -41,7 +43,9 @@ class Recipe(NamedTuple):
 class Model:
     def __init__(self, recipe: Recipe) -> None:
         vessel = _with_servos(recipe.vessel, recipe.servos)
-        shape = (_WITH_RUDDER if recipe.with_rudder else _FINS_ALONE)._replace(effort=recipe.effort)
+        shape = _WITH_RUDDER if recipe.with_rudder else _FINS_ALONE
+        angle_cost = float(np.interp(recipe.effort, _EFFORTS, _FIN_ANGLE_COSTS))
+        shape = shape._replace(effort=recipe.effort, fin_angle_cost=angle_cost)
         self.loop = LoopModel(vessel, *recipe.point, (recipe.with_rudder, True), shape)
         self.forecaster = Forecaster(self.loop)
         rates_radps = recipe.rate_share * vessel.max_rates_radps

@@ -14,7 +14,6 @@ from ouc_common.signals import FIN, JOINT_NAMES, Array
 from ouc_roll_stabilizer.blocks.alarms import Alarm, Raised
 from ouc_roll_stabilizer.blocks.signals import COLUMN
 from ouc_roll_stabilizer.controllers.law import Servo
-from ouc_roll_stabilizer.stabilizer.inputs import Inputs
 from vessel_model import Vessel
 
 _FIGURES = 4  # lag, delay, rate limit and deadband
@@ -97,6 +96,7 @@ class ServoFit:
         self._unmeasured = np.full((lanes, 2), np.nan)
         self._figures, self._samples, self._elapsed_s = self._in_units(self._fitted), 0, 0.0
         self._newest, self._known = 0, np.zeros((lanes, 2), dtype=bool)
+        self._ready, self._fins_heard = np.zeros(lanes, dtype=bool), False
         self.notes: tuple[Raised, ...] = ()  # of the first lane
 
     def restart(self, signals: Array) -> None:
@@ -104,10 +104,16 @@ class ServoFit:
         self._models[:, :, 0] = angles = signals[:, COLUMN.rudder : COLUMN.fin + 1]
         self._history[:] = angles[:, :, None]
 
-    def add(self, step_s: float, period_s: float, inputs: Inputs, signals: Array) -> None:
-        """`period_s` is the usual step. A joint counts only where it was measured."""
-        assert inputs.commanded_rad is not None
-        commanded, measured = inputs.commanded_rad, inputs.measured_rad
+    def add(
+        self,
+        step_s: float,
+        period_s: float,
+        commanded: Array,
+        measured: Array | None,
+        signals: Array,
+    ) -> None:
+        """`period_s` is the usual step. A joint counts only where `measured` is finite."""
+        self._fins_heard |= measured is not None and math.isfinite(measured[0, FIN])
         self._newest, self._samples = (self._newest + 1) % _HISTORY, self._samples + 1
         self._elapsed_s += step_s
         _follow.run(
@@ -134,14 +140,15 @@ class ServoFit:
         self._believed[left] = np.round(self._fitted[left])
         settled = np.abs(steps[..., 0] + steps[..., 1]) < _SETTLED_STEPS
         known = usable & (self._known | (settled & (self._evidence[..., 0, 0] > _SENSOR_RAD**2)))
-        moved = left[..., :3].any(axis=(1, 2)) | (known != self._known)[:, FIN]
-        self._known = known
+        ready = known[:, FIN] | (not self._fins_heard)
+        moved = left[..., :3].any(axis=(1, 2)) | (ready != self._ready)
+        self._known, self._ready, self._fins_heard = known, ready, False
         self.notes = self._notes()
         return np.flatnonzero(moved).tolist()
 
     def servos(self, lane: int) -> tuple[Servo, ...]:
-        """Rudder and fins, or nothing until the fins have been seen to work."""
-        if not self._known[lane, FIN]:
+        """Rudder and fins, or nothing while fins that are measured have not been seen to work."""
+        if not self._ready[lane]:
             return ()
         return tuple(Servo(*each[:3]) for each in self._in_units(self._believed[lane]).tolist())
 

@@ -19,6 +19,7 @@ from ouc_tools.offline.rehearsal import Rehearsal
 from ouc_tools.offline.sweep import in_parallel, sweep
 from ouc_tools.offline.track import Track
 from vessel_model import Vessel, load_vessel
+from vessel_sim.scenario import Scenario
 from vessel_sim.scenario_file import SHIPPED_SCENARIOS, load_scenario
 
 NAVAL = load_vessel("naval")
@@ -38,14 +39,19 @@ def fault(kind: str, at_s: float = AT_S, **size: float) -> dict[str, Any]:
     return {"type": kind, "at_s": at_s, **size}
 
 
-def sail(*faults: dict[str, Any], vessel: Vessel = NAVAL, **keys: Any) -> Track:
-    content = {"format_version": 1, "sea": sea(), "duration_s": 150, "faults": list(faults)}
+def voyage(vessel: Vessel, **keys: Any) -> Scenario:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "voyage.yaml")
-        path.write_text(yaml.safe_dump(content | keys))
-        voyage = load_scenario(path, vessel)
+        path.write_text(
+            yaml.safe_dump({"format_version": 1, "sea": sea(), "duration_s": 150} | keys)
+        )
+        return load_scenario(path, vessel)
+
+
+def sail(*faults: dict[str, Any], **keys: Any) -> Track:
     chosen = Configuration().updated({"turn_rate_degps": 4.0} if "changes" in keys else {})
-    return Rehearsal(vessel, [Lane(voyage, chosen.roll_stabilizer)], chosen).run()[0]
+    lane = Lane(voyage(NAVAL, faults=list(faults), **keys), chosen.roll_stabilizer)
+    return Rehearsal(NAVAL, [lane], chosen).run()[0]
 
 
 def alarm_s(track: Track, code: str) -> float:
@@ -87,7 +93,15 @@ def sensors_and_servos() -> None:
 
 
 def disengagements() -> None:
-    def show(what: str, runs: list[tuple[float, float]]) -> None:
+    def show(what: str, cases: list[tuple[float, list[dict[str, Any]], dict[str, Any]]]) -> None:
+        """Each case is a fault's time, the faults, and the scenario's other keys."""
+
+        def run(index: int, advance: Any) -> tuple[float, float]:
+            at_s, faults, keys = cases[index]
+            advance(1)
+            return caught(sail(*faults, **keys), at_s)
+
+        runs = in_parallel(run, len(cases), what, len(cases))
         times_s, rolls_deg = np.transpose(runs)
         found = np.isfinite(times_s)
         late = np.sum(times_s > 3 * NAVAL.roll_period_s)
@@ -101,54 +115,56 @@ def disengagements() -> None:
     worn_boat = yaml.safe_load((SHIPPED_SCENARIOS / "worn-boat.yaml").read_text())
     worn = {key: worn_boat[key] for key in ("servos", "sensors")}
     for what, keys in (("8 m/s", {}), ("4 m/s", {"speed_mps": 4}), ("worn gear", worn)):
-        tracks = (
-            sail(fault("fins_reversed", 0), sea=sea(height_m), **keys)
-            for height_m in (0.3, 1.0, 2.5)
-        )
-        show(f"reversed at engaging, {what}", [caught(track, 0) for track in tracks])
+        cases = [(0.0, [fault("fins_reversed", 0)], {"sea": sea(m), **keys}) for m in (0.3, 1, 2.5)]
+        show(f"reversed at engaging, {what}", cases)
+    wakes = [
+        {"type": "wake", "height_m": m, "period_s": 5.5, "at_s": AT_S} for m in (0.3, 0.8, 1.5)
+    ]
+    cases = [(AT_S, [fault("fins_reversed", 0)], {"sea": each}) for each in wakes]
+    show("reversed in calm water, from the start of a wake", cases)
     seas = sea(0.5, 1.2), sea(), sea(1.5, 0.55), sea(2.5, 0.9)
     for gear, flaws in (("new", {}), ("worn", worn)):
-        runs = [
-            caught(sail(fault("fins_reversed", at_s), sea=waves, ship=ship, **flaws), at_s)
+        cases = [
+            (at_s, [fault("fins_reversed", at_s)], {"sea": waves, "ship": ship, **flaws})
             for waves, ship, at_s in itertools.product(seas, SHIPS, (60, 71, 83))
         ]
-        show(f"reversed while engaged, {gear} gear", runs)
+        show(f"reversed while engaged, {gear} gear", cases)
     delays_s = np.linspace(0.3, 1.0, 8).tolist()
-    show("IMU 0.3 to 1 s late", [caught(sail(sensors={"delay_s": s}), 0) for s in delays_s])
+    show("IMU 0.3 to 1 s late", [(0, [], {"sensors": {"delay_s": s}}) for s in delays_s])
 
 
 def false_disengagements(vessel: Vessel, count: int, highest_m: float) -> None:
     """A sound ship, in seas of any direction and up to the steepest."""
-
-    def run(seed: int, advance: Any) -> tuple[float, float] | None:
+    lanes, seas, configuration = [], [], Configuration()
+    for seed in range(count):
         random = np.random.default_rng(seed)
         peak_radps = vessel.roll_frequency_radps * random.uniform(0.45, 1.5)
         length_m = 2 * math.pi * 9.81 / peak_radps**2
         height_m = random.uniform(0.1, 1) * min(highest_m, STEEPEST * length_m)
-        track = sail(
-            vessel=vessel,
+        scenario = voyage(
+            vessel,
             sea=sea(height_m, peak_radps, from_deg=random.uniform(0, 360)),
             ship=SHIPS[seed % len(SHIPS)],
             speed_mps=vessel.service_speed_mps * random.uniform(0.5, 1.25),
             seed=seed,
             duration_s=400,
         )
-        advance(1)
-        return (height_m, height_m / length_m) if alarm_s(track, DISENGAGED) < math.inf else None
-
-    found = list(filter(None, in_parallel(run, count, vessel.name, count)))
+        lanes.append(Lane(scenario, configuration.roll_stabilizer))
+        seas.append(f"seed {seed}: {height_m:.1f} m, 1 in {length_m / height_m:.0f} steep")
+    times_s = sweep(vessel, lanes, configuration, lambda t: alarm_s(t, DISENGAGED), vessel.name)
+    found = np.flatnonzero(np.isfinite(times_s))
     print(f"{vessel.name}: {len(found)} of {count} runs of 400 s disengage falsely")
-    for height_m, steepness in found:
-        print(f"  in {height_m:.1f} m, 1 in {1 / steepness:.0f} steep")
+    for seed in found:
+        print(f"  {seas[seed]}, after {times_s[seed]:.0f} s")
 
 
 def false_steering_alarms(vessel: Vessel, seeds: int = 4) -> None:
     """A sound ship with a biased gyro, in the seas of `ouc bench seaway`, whatever her size."""
     lanes, share = [], vessel.service_speed_mps / NAVAL.service_speed_mps
     for condition, seed in itertools.product(TUNING + HELD_OUT, range(1, seeds + 1)):
-        voyage = replace(condition, speed_mps=share * condition.speed_mps).scenario(seed, 600)
-        voyage = replace(voyage, sensors=replace(voyage.sensors, rate_bias_degps=0.05))
-        lanes.append(Lane(voyage, Configuration().roll_stabilizer, watched=True))
+        scaled = replace(condition, speed_mps=share * condition.speed_mps).scenario(seed, 600)
+        scaled = replace(scaled, sensors=replace(scaled.sensors, rate_bias_degps=0.05))
+        lanes.append(Lane(scaled, Configuration().roll_stabilizer, watched=True))
 
     def codes(track: Track) -> set[str]:
         return {c for each in track.alarms if each.text.startswith("autopilot") for c in each.codes}
@@ -163,5 +179,5 @@ if __name__ == "__main__":
         false_steering_alarms(load_vessel(name))
     sensors_and_servos()
     disengagements()
-    false_disengagements(NAVAL, 200, 4.0)
-    false_disengagements(load_vessel("workboat"), 60, 1.5)
+    false_disengagements(NAVAL, 800, 4.0)
+    false_disengagements(load_vessel("workboat"), 200, 1.5)

@@ -46,7 +46,7 @@ class Request:
     sea: Sea | None = None
     usable: tuple[bool, ...] = (True, True)  # rudder and fins, as far as the monitors know
     extra_fin_lag_s: float = 0.0  # as measured, beyond the vessel file's
-    servos: tuple[Servo, ...] = ()  # rudder and fins, unless they are yet to be measured
+    servos: tuple[Servo, ...] = ()  # rudder and fins, once the fins have been seen to work
     may_plan: bool = True  # false once planning has failed or run late
     frequencies_radps: tuple[float, ...] = ()  # `wave_frequencies`, checked and merged
     controller: str = ""  # the parameter, with `auto` resolved

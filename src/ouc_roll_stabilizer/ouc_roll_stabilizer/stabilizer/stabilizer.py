@@ -22,7 +22,6 @@ from ouc_roll_stabilizer.stabilizer.monitors.monitor import Seen
 from ouc_roll_stabilizer.stabilizer.monitors.speed import MAX_SPEED_SHARE
 from ouc_roll_stabilizer.stabilizer.monitors.supervisor import Supervisor
 from ouc_roll_stabilizer.stabilizer.observers import disturbance
-from ouc_roll_stabilizer.stabilizer.observers.fin_lag import FinLag
 from ouc_roll_stabilizer.stabilizer.observers.heel import Heel
 from ouc_roll_stabilizer.stabilizer.observers.scheduled import ScheduledFilter
 from ouc_roll_stabilizer.stabilizer.observers.sea_state import SeaWatcher
@@ -63,8 +62,8 @@ class Stabilizer:
         delays_s = np.array([each.loop_delay_s for each in settings])
         model = disturbance.disturbance_model
         self._observer = ScheduledFilter(model, vessel, delays_s, on_grid=True)
-        self._heel, self._fin_lag = Heel(vessel, lanes), FinLag(vessel, lanes)
-        self.servo_fit = ServoFit(vessel, lanes)
+        self._heel = Heel(vessel, lanes)
+        self.servo_fit = ServoFit(vessel, lanes, are_known=shared.shadow)
         self._seas = SeaWatcher(vessel.roll_period_s, lanes)
         self.shadow = Shadow(vessel, delays_s) if shared.shadow else None
         self.trial = Trial(vessel, shared)
@@ -92,7 +91,7 @@ class Stabilizer:
         self._schedule.speeds_mps[lane] = speed_mps
         period_s, sea = self.clock.period_s, self._seas.sea(lane)
         usable = tuple(self.supervisor.usable[lane].tolist())
-        known = sea, usable, self._fin_lag.extra_s(lane) * settings.allow_for_flaws
+        known = sea, usable, self.servo_fit.extra_fin_lag_s(lane) * settings.allow_for_flaws
         asked = speed_mps, period_s, cause, stamp_ns
         servos, may_plan = self.servo_fit.servos(lane), lane not in self._seen.unplanned
         return Request(self._vessel, settings, *asked, *known, servos, may_plan)
@@ -168,7 +167,6 @@ class Stabilizer:
         seen.observed = self._observer.step(step_s, seen.signals)
         if step_s > 0 and (commanded := inputs.commanded_rad) is not None:
             measured = None if self.shadow else inputs.measured_rad
-            self._fin_lag.add(step_s, commanded, seen.signals)
             self.servo_fit.add(step_s, self.clock.period_s, commanded, measured, seen.signals)
         if step_s and not self._blind:
             self._seas.add(step_s, seen.observed[:, disturbance.INNOVATION])

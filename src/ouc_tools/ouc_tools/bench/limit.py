@@ -1,8 +1,9 @@
 """The least roll that any controller could leave: one sparse QP, with the future known.
 
 The ship is the linear model of the scenario's true ship. Rudder and fins move in straight
-lines between time steps, within their angle and rate limits. They have no lag, since
-foresight undoes a lag. The cost is the mean of roll^2 + HEADING_WEIGHT x heading error^2.
+lines between time steps, within their angle and rate limits, and the fins short of their stall.
+They have no lag, since foresight undoes a lag. The cost is the mean of
+roll^2 + HEADING_WEIGHT x heading error^2.
 """
 
 import math
@@ -13,7 +14,7 @@ import numpy as np
 from scipy import linalg, sparse
 
 from ouc_common.errors import InputError, RunError
-from ouc_common.signals import HEADING, ROLL, Array
+from ouc_common.signals import HEADING, ROLL, ROLL_RATE, Array
 from vessel_model import Vessel
 from vessel_model.vessel import ACCELERATED
 from vessel_sim.plant import WAVE_ROLL, WAVE_YAW
@@ -71,6 +72,12 @@ def best_run(vessel: Vessel, scenario: Scenario, from_s: float = 0.0) -> Optimum
     weights = np.zeros((steps, _WIDTH))
     weights[:, ROLL], weights[:, HEADING] = times_s > from_s, HEADING_WEIGHT
     limits, bounds = _limits(ship, step_s, steps)
+    if scenario.ship.stall and ship.fins.fitted:
+        attack = np.zeros((1, _WIDTH))  # the roll's own flow meets the fins at an angle too
+        attack[0, [ROLL_RATE, -1]] = -ship.fins.arm_m / scenario.speeds_mps[0].value, 1.0
+        attacks = sparse.kron(sparse.eye(steps), attack)
+        limits = sparse.vstack([limits, attacks, -attacks])
+        bounds = np.append(bounds, np.full(2 * steps, math.degrees(ship.fins.stall_angle_rad)))
     settings = clarabel.DefaultSettings()
     settings.verbose = False
     solution = clarabel.DefaultSolver(

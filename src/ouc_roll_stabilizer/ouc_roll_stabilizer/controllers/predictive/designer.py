@@ -33,7 +33,7 @@ _RUDDER_NEED, _RUDDER_FROM = 0.55, 0.5  # times the roll frequency; slower rudde
 _USUAL_COMFORT, _LEAST_RATE_SHARE = 0.8, 0.3  # the latter at no comfort
 _NOISE_SHARE = 0.3  # of the variance that is measured, in which vibration passes for white noise
 _RESERVE, _BACKSTOP_SHARE = 0.35, 0.8  # see `Horizon` and `Design`
-_UNSEEN_EFFORT = 4.0  # a gentler law, until the servos have been seen to work
+_UNSEEN_EFFORT = 3.0  # a gentler law, until the servos have been seen to work
 _SLOW_SENSITIVITY = 1.3  # a gust, a turn or a following sea is hardly to be amplified
 _NO_BUDGET = 1e3  # the plan keeps the limits, so the prices stay as they are
 
@@ -97,10 +97,11 @@ def _as_plan(request: law.Request, model: Model, found: search.Found, off_rad: f
     waves = found.task.waves * (without != "forecast")
     ahead = model.forecaster.commands(found.outputs, waves, found.task.noise)
     commands = np.vstack([np.hstack([linear.c, linear.d]), *ahead])
+    soft_weights = {f"roll_weight_{i}": 1.0 for i in range(len(request.frequencies_radps))}
     return Plan(
         *(request, linear, model.loop.speed_mps, request.frequencies_radps),
         scheduled=True,
-        figures=found.figures(off_rad),
+        figures=soft_weights | found.figures(off_rad),
         runner=PlanRunner,
         plans=True,
         backstop=None if without == "backstop" else _BACKSTOP_SHARE,

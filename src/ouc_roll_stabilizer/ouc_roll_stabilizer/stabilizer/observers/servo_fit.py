@@ -78,7 +78,8 @@ def _follow(
 
 
 class ServoFit:
-    def __init__(self, vessel: Vessel, lanes: int) -> None:
+    def __init__(self, vessel: Vessel, lanes: int, *, are_known: bool = False) -> None:
+        """`are_known` is for servos that are only a model of the file's."""
         self._period_s, step_s = vessel.roll_period_s, _STEP_PERIODS * vessel.roll_period_s
         rates, none = vessel.max_rates_radps, np.zeros(2)
         self._stated = np.column_stack([vessel.time_constants_s, none, rates, none])
@@ -95,8 +96,7 @@ class ServoFit:
         self._fitted, self._believed = np.zeros((2, lanes, 2, _FIGURES))  # in steps from the file
         self._unmeasured = np.full((lanes, 2), np.nan)
         self._figures, self._samples, self._elapsed_s = self._in_units(self._fitted), 0, 0.0
-        self._newest, self._known = 0, np.zeros((lanes, 2), dtype=bool)
-        self._ready, self._fins_heard = np.zeros(lanes, dtype=bool), False
+        self._newest, self._known = 0, np.full((lanes, 2), are_known)
         self.notes: tuple[Raised, ...] = ()  # of the first lane
 
     def restart(self, signals: Array) -> None:
@@ -113,7 +113,6 @@ class ServoFit:
         signals: Array,
     ) -> None:
         """`period_s` is the usual step. A joint counts only where `measured` is finite."""
-        self._fins_heard |= measured is not None and math.isfinite(measured[0, FIN])
         self._newest, self._samples = (self._newest + 1) % _HISTORY, self._samples + 1
         self._elapsed_s += step_s
         _follow.run(
@@ -140,17 +139,20 @@ class ServoFit:
         self._believed[left] = np.round(self._fitted[left])
         settled = np.abs(steps[..., 0] + steps[..., 1]) < _SETTLED_STEPS
         known = usable & (self._known | (settled & (self._evidence[..., 0, 0] > _SENSOR_RAD**2)))
-        ready = known[:, FIN] | (not self._fins_heard)
-        moved = left[..., :3].any(axis=(1, 2)) | (ready != self._ready)
-        self._known, self._ready, self._fins_heard = known, ready, False
+        moved = left[..., :3].any(axis=(1, 2)) | (known != self._known)[:, FIN]
+        self._known = known
         self.notes = self._notes()
         return np.flatnonzero(moved).tolist()
 
     def servos(self, lane: int) -> tuple[Servo, ...]:
-        """Rudder and fins, or nothing while fins that are measured have not been seen to work."""
-        if not self._ready[lane]:
+        """Rudder and fins, or nothing until the fins have been seen to work."""
+        if not self._known[lane, FIN]:
             return ()
         return tuple(Servo(*each[:3]) for each in self._in_units(self._believed[lane]).tolist())
+
+    def extra_fin_lag_s(self, lane: int) -> float:
+        """Lag and delay together, beyond the file's. Prompter fins count as it says."""
+        return max(float(self._fitted[lane, FIN, :2] @ self._step[FIN, :2]), 0.0)
 
     def figures(self) -> dict[str, float]:
         """Of the first lane's servos that have been seen to work."""

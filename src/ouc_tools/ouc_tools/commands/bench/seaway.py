@@ -75,7 +75,8 @@ def execute(arguments: argparse.Namespace) -> shared.Outcome:
             figures["median_settling_s"] = float(np.median(times_s))
             figures["worst_settling_s"] = float(times_s.max())
         figures["calm_fin_rate_share"] = quiet_seas.calm_fin_rate_share(trial, name)
-        figures["worst_error_against_r"] = max(quiet_seas.errors_against_optimum(trial, name))
+        if not trial.worn:  # R is for a linear servo, and one with play is none
+            figures["worst_error_against_r"] = max(quiet_seas.errors_against_optimum(trial, name))
         tables[f"Where {name} stands"] = (("measure", "value"), list(figures.items()))
         if arguments.parts:
             parts = seaway.contributions(trial, results, name)

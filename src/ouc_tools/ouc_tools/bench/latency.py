@@ -20,7 +20,7 @@ from ouc_tools.nodes.relays import RELAYS
 from vessel_model import Vessel
 from vessel_sim.scenario import Scenario
 
-_SAMPLES = 3000  # 60 s, which takes in the first re-syntheses
+_SAMPLES = 2500  # 50 s, which takes in the first re-syntheses
 _WARM_UP = 100
 
 

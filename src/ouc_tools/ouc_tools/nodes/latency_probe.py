@@ -21,6 +21,7 @@ from vessel_sim.scenario import Scenario
 from vessel_sim.simulator import Simulator
 
 _START_WITHIN_S, _RESEND_AFTER_S = 90.0, 0.5
+_TURN_SAMPLES = 0.4  # in less, one graph is still at work when the next one's sample comes
 
 
 class _Probe:
@@ -63,12 +64,12 @@ def time_round_trips(
     samples: int,
     on_sample: Callable[[int], None],
 ) -> dict[str, list[float]]:
-    """In real time, so that each graph is asleep when its sample comes, as on board."""
+    """In turns, so that each graph is asleep when its sample comes, as on board."""
     start_ros()
     executor = make_executor()
     probes = {name: _Probe(vessel, scenario, name, executor) for name in namespaces}
     times_s: dict[str, list[float]] = {name: [] for name in namespaces}
-    turn_s = 1 / scenario.sensors.rate_hz / len(probes)
+    turn_s = _TURN_SAMPLES / scenario.sensors.rate_hz
     try:
         with progress_bar("latency", samples) as advance:
             for sample in range(samples):

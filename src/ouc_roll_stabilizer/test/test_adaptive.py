@@ -1,3 +1,5 @@
+"""The design of `adaptive`, and what the unsaturated form of `predictive` shares with it."""
+
 import itertools
 from dataclasses import replace
 from types import SimpleNamespace
@@ -7,9 +9,9 @@ import pytest
 
 from ouc_common.errors import InputError
 from ouc_roll_stabilizer import controllers
-from ouc_roll_stabilizer.controllers.adaptive import check, designer, structure
+from ouc_roll_stabilizer.controllers.adaptive import check, search, structure
 from ouc_roll_stabilizer.controllers.adaptive.loop_model import loop_model
-from ouc_roll_stabilizer.controllers.law import SEA_GRID, Request, Sea
+from ouc_roll_stabilizer.controllers.law import SEA_GRID, Request, Sea, Servo
 from ouc_roll_stabilizer.controllers.observer import hull_model
 from ouc_roll_stabilizer.controllers.sensitivity import (
     hull_response,
@@ -24,6 +26,7 @@ from ouc_roll_stabilizer.stabilizer.redesign.record import (
 from ouc_roll_stabilizer.synthesis.state_space import StateSpace, discretise
 
 PERIOD_S = 0.02
+BOTH = pytest.mark.parametrize("controller", ["adaptive", "predictive"])
 
 
 def sea(level, peak=1.0):
@@ -31,8 +34,12 @@ def sea(level, peak=1.0):
 
 
 def design(vessel, waves=None, speed_mps=8.0, actuators=(True, True), **settings):
-    settings = controllers.settings(**settings)
-    request = Request(vessel, settings, speed_mps, PERIOD_S, sea=waves, usable=actuators)
+    settings = controllers.settings(**{"controller": "adaptive"} | settings)
+    as_stated = zip(vessel.time_constants_s.tolist(), vessel.max_rates_radps.tolist(), strict=True)
+    servos = tuple(Servo(lag_s, 0.0, rate) for lag_s, rate in as_stated)
+    request = Request(
+        vessel, settings, speed_mps, PERIOD_S, sea=waves, usable=actuators, servos=servos
+    )
     return controllers.design(request)
 
 
@@ -58,8 +65,10 @@ def spectral_radius(law, ship, speed_mps, delay_steps):
 @pytest.mark.parametrize("level", [2e-6, 1e-4, 3e-3])
 @pytest.mark.parametrize("frequencies", [(1.1,), (0.4, 1.2), (0.6, 1.0, 1.7)])
 @pytest.mark.parametrize("course_first", [True, False])
-def test_it_meets_the_interpolation_conditions(naval, level, frequencies, course_first):
-    result = design(naval, sea(level), wave_frequencies=frequencies, course_first=course_first)
+@BOTH
+def test_it_meets_the_interpolation_conditions(naval, controller, level, frequencies, course_first):
+    chosen = {"controller": controller, "course_first": course_first}
+    result = design(naval, sea(level), wave_frequencies=frequencies, **chosen)
     w, figures = np.array(frequencies), result.figures
     law = sampled_response(result.law, w, PERIOD_S)
     servo = servo_response(naval, w, PERIOD_S)
@@ -80,8 +89,9 @@ def test_it_meets_the_interpolation_conditions(naval, level, frequencies, course
 @pytest.mark.parametrize("actuators", [(True, True), (False, True), (True, False)])
 @pytest.mark.parametrize("waves", [None, sea(2e-6), sea(1e-4, 0.3), sea(3e-3)])
 @pytest.mark.parametrize("speed_mps", [4.0, 10.0])
-def test_every_design_is_robust(naval, roll_sensitivity, actuators, waves, speed_mps):
-    result = design(naval, waves, speed_mps, actuators)
+@BOTH
+def test_every_design_is_robust(naval, roll_sensitivity, controller, actuators, waves, speed_mps):
+    result = design(naval, waves, speed_mps, actuators, controller=controller)
     left = roll_sensitivity(result.law, naval, result.speed_mps, PERIOD_S, 0.06)[1]
     assert 1 < np.abs(left).max() < 2.02
     assert not result.law.c[~np.array(actuators)].any()
@@ -92,7 +102,7 @@ def test_every_design_is_robust(naval, roll_sensitivity, actuators, waves, speed
 
 
 def test_the_check_refuses_what_is_unstable(naval):
-    model = loop_model(naval, 8.0, PERIOD_S, 0.06, (False, True), 1.0)
+    model = loop_model(naval, 8.0, PERIOD_S, 0.06, (False, True), structure.Shape(1.0))
     system, rng, verdicts = model.generator, np.random.default_rng(1), set()
     for _ in range(40):
         outputs = structure.output_matrix(
@@ -109,10 +119,11 @@ def test_the_check_refuses_what_is_unstable(naval):
     assert verdicts == {True, False}
 
 
-def test_a_design_that_fails_the_check_is_refused_with_the_reason(naval, monkeypatch):
-    monkeypatch.setattr(designer, "MAX_SENSITIVITY", 1.0)
+@BOTH
+def test_a_design_that_fails_the_check_is_refused_with_the_reason(naval, controller, monkeypatch):
+    monkeypatch.setattr(search, "MAX_SENSITIVITY", 1.0)
     with pytest.raises(InputError, match="peak sensitivity"):
-        design(naval, sea(1e-4))
+        design(naval, sea(1e-4), controller=controller)
 
 
 def test_the_budget_holds_in_a_heavy_sea_and_follows_comfort(naval):
@@ -139,13 +150,18 @@ def test_the_fins_rest_in_calm_water_and_without_lift(naval, level, speed_mps):
     assert not design(naval, sea(level), speed_mps).law.c.any()
 
 
-def test_a_list_and_a_gyro_bias_hold_nothing_over(naval):
-    law = design(naval, sea(1e-4, 0.3)).law
+@BOTH
+def test_a_list_and_a_gyro_bias_hold_nothing_over(naval, controller):
+    law = design(naval, sea(1e-4, 0.3), controller=controller).law
     assert np.abs(law.response(0.0)[:, :2]).max() < 1e-6 * np.abs(law.response(1.0)[:, :2]).max()
 
 
-def test_the_recorded_context_gives_the_same_design(naval):
-    first = design(naval, sea(1e-4), 6.3, (False, True))
+@BOTH
+@pytest.mark.parametrize("may_plan", [True, False])
+def test_the_recorded_context_gives_the_same_design(naval, controller, may_plan):
+    asked = design(naval, sea(1e-4), 6.3, (False, True), controller=controller).request
+    worn = (Servo(0.4, 0.11, 0.3),) * 2
+    first = controllers.design(replace(asked, servos=worn, may_plan=may_plan))
     message = SimpleNamespace(
         parameters_json=parameters_json(first.request),
         context_json=context_json(first.request),

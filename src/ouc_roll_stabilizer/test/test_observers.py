@@ -12,10 +12,10 @@ from ouc_roll_stabilizer.controllers.law import SEA_GRID
 from ouc_roll_stabilizer.estimator.frequency_estimator import FrequencyEstimator
 from ouc_roll_stabilizer.stabilizer.inputs import Inputs
 from ouc_roll_stabilizer.stabilizer.observers import disturbance
-from ouc_roll_stabilizer.stabilizer.observers.fin_lag import FinLag
 from ouc_roll_stabilizer.stabilizer.observers.heel import Heel
 from ouc_roll_stabilizer.stabilizer.observers.scheduled import ScheduledFilter
 from ouc_roll_stabilizer.stabilizer.observers.sea_state import SeaWatcher
+from ouc_roll_stabilizer.stabilizer.observers.servo_fit import ServoFit
 from ouc_roll_stabilizer.stabilizer.observers.servo_tracker import ServoTracker
 from ouc_roll_stabilizer.stabilizer.shadow import Shadow
 from ouc_roll_stabilizer.stabilizer.stabilizer import Stabilizer
@@ -168,14 +168,65 @@ def test_shadow_adds_our_fins_and_takes_out_the_real_ones(naval, real_share):
     )
 
 
-def test_a_feedback_s_offset_is_learned_and_a_worn_servo_s_lag_measured(naval):
-    tracker, lag = ServoTracker(naval, 1, learns_offsets=True), FinLag(naval, 1)
-    commanded, signals, true_rad = np.zeros((1, 5)), np.zeros((1, len(COLUMN))), 0.0
+def test_a_feedback_s_offset_is_learned(naval):
+    tracker, commanded, true_rad = (
+        ServoTracker(naval, 1, learns_offsets=True),
+        np.zeros((1, 5)),
+        0.0,
+    )
     for count in range(5000):
         commanded[0, 1] = 0.2 * np.sin(0.02 * count)
         true_rad += -np.expm1(-0.02 / 0.5) * (commanded[0, 1] - true_rad)
         measured = np.array([[0.0, true_rad + np.radians(1.5)]])
-        signals[0, COLUMN.fin] = tracker.step(0.02, commanded, measured)[0, 1]
-        lag.add(0.02, commanded, signals)
-    assert np.degrees(signals[0, COLUMN.fin] - true_rad) == pytest.approx(0, abs=0.6)
-    assert lag.extra_s(0) == pytest.approx(0.5 - 0.2, abs=0.03)
+        tracked_rad = tracker.step(0.02, commanded, measured)[0, 1]
+    assert np.degrees(tracked_rad - true_rad) == pytest.approx(0, abs=0.6)
+
+
+def fitted(vessel, lag_s, delay_steps, rate_degps, *, size=1.0, measures=True):
+    """A fin whose feedback is 1.5 degrees off, after 400 s of a command of two tones."""
+    fit, commanded, true_rad = ServoFit(vessel, 1), np.zeros((1, 5)), 0.0
+    at_s, reach_rad = np.array(times_s(400)), math.radians(rate_degps) * STEP_S
+    commands = size * (0.2 * np.sin(1.1 * at_s) + 0.08 * np.sin(2.6 * at_s))
+    for count, command in enumerate(commands):
+        commanded[0, FIN], arrived = command, commands[max(count - delay_steps, 0)]
+        wanted = -np.expm1(-STEP_S / lag_s) * (arrived - true_rad)
+        true_rad += np.clip(wanted, -reach_rad, reach_rad)
+        measured = np.array([[0.0, true_rad + np.radians(1.5)]])
+        fit.add(STEP_S, STEP_S, commanded, measured if measures else None)
+        fit.moved(np.ones((1, 2), dtype=bool))
+    return fit
+
+
+@pytest.mark.parametrize(
+    ("lag_s", "delay_steps", "rate_degps", "how"),
+    [
+        (0.2, 0, 25, None),
+        (0.5, 0, 25, "it is later"),
+        (0.2, 4, 25, "it is later"),
+        (0.2, 0, 15, "its top rate is lower"),
+        (0.4, 2, 15, "it is later and its top rate is lower"),
+        (0.05, 0, 25, "it is prompter"),
+    ],
+)
+def test_a_servo_is_measured_and_a_difference_noted(naval, lag_s, delay_steps, rate_degps, how):
+    fit = fitted(naval, lag_s, delay_steps, rate_degps)
+    found, delay_s = fit.figures(), delay_steps * STEP_S
+    assert found["fin_lag_s"] == pytest.approx(lag_s, abs=0.04)
+    assert found["fin_delay_s"] == pytest.approx(delay_s, abs=0.03)
+    assert found["fin_max_rate_degps"] == pytest.approx(rate_degps, rel=0.08)
+    assert fit.extra_fin_lag_s(0) == pytest.approx(max(lag_s + delay_s - 0.2, 0), abs=0.04)
+    assert fit.servos(0)[FIN] == pytest.approx((lag_s, delay_s, math.radians(rate_degps)), abs=0.06)
+    assert [(note.level, note.details) for note in fit.notes] == [(0, ("fin", how))] * bool(how)
+
+
+@pytest.mark.parametrize("unseen", [{"size": 0.001}, {"measures": False}])
+def test_a_servo_that_is_not_seen_to_work_is_not_known(naval, unseen):
+    fit = fitted(naval, 0.5, 5, 15, **unseen)
+    assert (fit.servos(0), fit.figures(), fit.notes) == ((), {}, ())
+
+
+def test_a_servo_that_is_dropped_is_forgotten(naval):
+    fit = fitted(naval, 0.5, 5, 15)
+    fit.add(naval.roll_period_s, STEP_S, np.zeros((1, 5)), None)
+    assert fit.moved(np.array([[True, False]])) == [0]
+    assert (fit.servos(0), fit.extra_fin_lag_s(0)) == ((), 0)

@@ -190,19 +190,24 @@ def test_a_worn_boat_raises_no_alarm_and_is_still_steadied(simulate):
 
 
 @pytest.mark.parametrize(
-    ("fault", "code", "within_s"),
+    ("fault", "controller", "within_s"),
     [
-        ("rate_reversed", "imu_contradictory", 2),
-        ("rate_swapped", "imu_contradictory", 3.5),
-        ("rate_in_degrees", "imu_contradictory", 0.6),
+        ("rate_reversed", "adaptive", 2),
+        ("rate_swapped", "adaptive", 3.5),
+        ("rate_in_degrees", "predictive", 0.6),
+        # The guard needs some roll to see these, and there is less of it: one roll period.
+        ("rate_reversed", "predictive", 5.5),
+        ("rate_swapped", "predictive", 5.5),
     ],
 )
-def test_an_angle_that_leans_is_no_fault_and_hides_none(naval, scenario, fault, code, within_s):
+def test_an_angle_that_leans_is_no_fault_and_hides_none(
+    naval, scenario, fault, controller, within_s
+):
     faults, leaning = [{"type": fault, "at_s": 60}], {"lean_time_s": 5, "imu_height_m": 3}
-    voyage = scenario(duration_s=65, sea=sea(1.0, 6.28), sensors=leaning, faults=faults)
-    configuration = Configuration()
+    voyage = scenario(duration_s=66, sea=sea(1.0, 6.28), sensors=leaning, faults=faults)
+    configuration = Configuration().updated({"controller": controller})
     (track,) = Rehearsal(naval, [Lane(voyage, configuration.roll_stabilizer)], configuration).run()
-    assert code in track.alarms[0].codes
+    assert "imu_contradictory" in track.alarms[0].codes
     assert 60 < track.alarms[0].time_s < 60 + within_s
 
 

@@ -16,7 +16,8 @@ from vessel_model import load_vessel
 @pytest.fixture(scope="module")
 def loop():
     boat = load_vessel("workboat")
-    return LinearLoop(controllers.design(Request(boat, controllers.settings(), 6.0, 0.02)), boat)
+    settings = controllers.settings(controller="adaptive")
+    return LinearLoop(controllers.design(Request(boat, settings, 6.0, 0.02)), boat)
 
 
 def later(loop, added_s):
@@ -42,7 +43,9 @@ def test_an_unstable_design_is_called_so(loop):
     assert "unstable" in design_report(design).answer
 
 
-@pytest.mark.parametrize(("method", "vessel"), [("paper", "naval"), ("adaptive", "container")])
+@pytest.mark.parametrize(
+    ("method", "vessel"), [("paper", "naval"), ("predictive", "naval"), ("auto", "container")]
+)
 def test_the_page_has_every_part(tmp_path, method, vessel):
     page = tmp_path / "design.html"
     words = ["design", "--method", method, "--vessel", vessel, "--report", str(page)]
@@ -50,6 +53,7 @@ def test_the_page_has_every_part(tmp_path, method, vessel):
     text = re.sub(r"<img[^>]*>", "", page.read_text())
     for part in ("amplified", "Actuator use", "Margins", "Poles", "tau", "wrong freq", "wrong GM"):
         assert part in text
+    assert ("unsaturated form" in text) == (method == "predictive")
     assert not re.search(r"\b(nan|inf)\b", text)
     assert ("fin deg/s" in text) == (vessel == "naval")
     assert main(words) == 2  # it would overwrite the page

@@ -191,9 +191,20 @@ def test_a_failed_actuator_is_dropped(sail, kind):
 
 
 def test_a_servo_model_stands_in_for_missing_angles(sail):
-    track = sail(fault("state_silent", 0, 999))
+    linear = {"controller": "adaptive"}
+    track = sail(fault("state_silent", 0, 999), settings=linear)
     assert not track.alarms
-    assert_recovers(track, sail(), 40)
+    assert_recovers(track, sail(settings=linear), 40)
+
+
+def test_fins_that_are_never_measured_are_taken_to_be_worn(sail):
+    light, blind = {"sea": SEA | {"significant_height_m": 0.5}}, fault("state_silent", 0, 999)
+    worn = {"fins": {"deadband_deg": 0.5, "delay_s": 0.1, "lag_factor": 2, "rate_factor": 0.7}}
+    off_deg = degrees(sail(settings={"controller": "none"}, **light), ROLL, 40).std()
+    for flaws, most in (({}, 0.15), ({"servos": worn}, 0.3)):
+        track = sail(blind, **light, **flaws)
+        assert not track.alarms
+        assert degrees(track, ROLL, 40).std() < most * off_deg
 
 
 @pytest.mark.parametrize("controller", ["predictive", *slow("adaptive", "paper", "pid")])
@@ -205,6 +216,14 @@ def test_reversed_fins_are_caught_within_three_periods(sail, controller, at_s, h
     assert found_s < at_s + 3 * ROLL_PERIOD_S
     assert np.abs(degrees(track, ROLL, at_s, found_s + 3)).max() < (15 if at_s == 0 else 25)
     assert not degrees(track, FIN_COMMAND, found_s + 1.5).any(), "it stays off"
+
+
+def test_reversed_fins_that_have_rested_are_caught_in_the_first_wake(sail):
+    wake = {"type": "wake", "height_m": 0.8, "period_s": 5.5, "at_s": 40}
+    track = sail(fault("fins_reversed", 0, 999), sea=wake, duration_s=90)
+    moved_s = track.step_s * np.flatnonzero(track.records[:, FIN_COMMAND])[0]
+    assert 40 < moved_s < first_alarm_s(track, "latched") < moved_s + 3 * ROLL_PERIOD_S
+    assert np.abs(degrees(track, ROLL, 0)).max() < 15
 
 
 def test_reversed_fins_that_run_away_to_one_side_are_caught(sail):

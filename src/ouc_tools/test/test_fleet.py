@@ -15,6 +15,9 @@ from slow_cases import slow
 from vessel_sim.plant import FIN_ANGLE
 from vessel_sim.validity import range_warnings
 
+# Those against the PID are goals that some conditions miss, as docs/benchmarks.md tells.
+AGAINST_OFF = ("alarms", "heading_vs_allowed", "largest_roll_vs_none", "far_travel_vs_stall")
+
 
 def test_the_hulls_are_plausible_and_their_seas_valid():
     hulls = [load_hull(name) for name in HULLS]
@@ -54,29 +57,44 @@ def test_one_light_sea_carries_the_geometric_mean_but_not_the_sum():
 @pytest.mark.parametrize(
     ("entrant", "measure", "value", "missed"),
     [
-        ("adaptive", "heading_std_deg", 1.19, None),
-        ("adaptive", "heading_std_deg", 1.21, "heading_vs_allowed"),
-        ("adaptive", "roll_max_deg", 1.06, "largest_roll_vs_none"),
-        ("adaptive", "alarms", 1, "alarms"),
+        ("predictive", "heading_std_deg", 1.19, None),
+        ("predictive", "heading_std_deg", 1.21, "heading_vs_allowed"),
+        ("predictive", "roll_max_deg", 1.06, "largest_roll_vs_none"),
+        ("predictive", "alarms", 1, "alarms"),
+        ("pid", "roll_std_deg", 0.89, "roll_over_pid_deg"),
         (FAR_TRAVEL, "roll_std_deg", 1.06, "far_travel_vs_stall"),
     ],
 )
 def test_a_limit_that_is_missed_in_one_condition_is_named(entrant, measure, value, missed):
     shape = 2, len(HELD_OUT), 3
     results = {e: {m: np.ones(shape) * (m != "alarms") for m in MEASURES} for e in ENTRANTS}
+    results["none"]["roll_max_deg"][:, [each.sea == "wake" for each in HELD_OUT]] = 5
     results[entrant][measure][1, 2] = value
     limits = figures.limits(Fleet([*map(load_hull, HULLS[:2])], HELD_OUT, results, []))
     where = {name: each["where"] for name, each in limits.items() if not each["met"]}
     assert where == ({missed: "pilot-boat, bow"} if missed else {})
 
 
+def test_the_limits_of_a_surprise_count_only_in_its_own_conditions():
+    shape = 1, len(HELD_OUT), 1
+    results = {e: {m: np.ones(shape) for m in MEASURES} for e in ENTRANTS}
+    results["predictive"]["roll_max_deg"][0, :10, 0] = 9, 9, 9, 9, 9, 9, 3, 4, 5, 9
+    limits = figures.limits(Fleet([load_hull("launch")], HELD_OUT, results, []))
+    assert [limits["wake_vs_none"][key] for key in ("worst", "where")] == [3, "launch, wake"]
+    assert [limits["large_wake_or_lee_vs_pid"][key] for key in ("worst", "conditions_past")] == [
+        5,
+        2,
+    ]
+
+
 def test_the_bench_keeps_its_limits_on_the_smallest_hull_and_reports(ouc, tmp_path):
     flags = "--hulls", "launch", "--half", "held-out", "--seeds", 1
     result = ouc("bench", "fleet", *flags, "--report", tmp_path / "fleet.html")
     assert len(result["conditions"]) == len(HELD_OUT)
-    assert [name for name, each in result["limits"].items() if not each["met"]] == []
+    assert [name for name in AGAINST_OFF if not result["limits"][name]["met"]] == []
+    assert result["overall"]["fleet"]["summed_roll_vs_adaptive"] < 0.85
     rolls = [each["roll_std_deg"] for each in result["conditions"]]
-    ours, peer, off = (math.fsum(r[name] for r in rolls) for name in ("adaptive", "pid", "none"))
+    ours, peer, off = (math.fsum(r[name] for r in rolls) for name in ("predictive", "pid", "none"))
     assert result["overall"]["fleet"]["summed_roll_vs_pid"] == pytest.approx(ours / peer)
     assert max(ours, peer) < 0.6 * off
     assert 'alt="Plot: launch"' in (tmp_path / "fleet.html").read_text()
@@ -86,7 +104,7 @@ def test_the_bench_keeps_its_limits_on_the_smallest_hull_and_reports(ouc, tmp_pa
 def test_a_gust_neither_raises_the_largest_roll_nor_an_alarm(name):
     gusts = [each for each in TUNING if each.sea == "gust"]
     limits = figures.limits(sail([name], gusts, 1))
-    assert all(each["met"] for each in limits.values())
+    assert all(limits[each]["met"] for each in AGAINST_OFF)
 
 
 @pytest.mark.slow

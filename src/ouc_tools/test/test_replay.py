@@ -78,6 +78,7 @@ class TestARecording:
         result = replay(capsys, bag)
         assert result["max_command_difference_deg"] < 1e-6
         assert result["designs"] >= 3
+        assert result["controller"] == "predictive"
         assert not result["open_loop"]
 
     def test_another_controller_is_called_open_loop(self, bag, capsys):
@@ -129,6 +130,7 @@ def test_the_first_release_s_bags_replay_exactly(released, capsys, name, samples
     assert result["max_command_difference_deg"] < 1e-6
     assert (result["samples"], result["designs"]) == (samples, designs)
     assert result["fin_std_deg"] > 0.5
+    assert result["controller"] == "adaptive"
     assert not result["open_loop"] and not result["corrections"]
 
 

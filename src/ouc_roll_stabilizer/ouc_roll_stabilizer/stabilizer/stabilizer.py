@@ -167,7 +167,7 @@ class Stabilizer:
         seen.observed = self._observer.step(step_s, seen.signals)
         if step_s > 0 and (commanded := inputs.commanded_rad) is not None:
             measured = None if self.shadow else inputs.measured_rad
-            self.servo_fit.add(step_s, self.clock.period_s, commanded, measured, seen.signals)
+            self.servo_fit.add(step_s, self.clock.period_s, commanded, measured)
         if step_s and not self._blind:
             self._seas.add(step_s, seen.observed[:, disturbance.INNOVATION])
             for monitor in supervisor.monitors:

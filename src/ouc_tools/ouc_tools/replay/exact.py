@@ -89,7 +89,7 @@ class ExactReplay:
                 if not math.isnan(entry.value[j]):
                     sources[topic].add(entry)
         # The node asks for these at a review, so they tell a late starter the reviews' phase.
-        own = [e.value for e in designs.entries if e.value.cause in ("sea", "speed")]
+        own = [e.value for e in designs.entries if e.value.cause in ("sea", "speed", "servos")]
         reviews_ns = {nanoseconds(each.requested_at) for each in own if self._result.skipped_s}
         stabilizer, sequence, setpoint_deg = None, 0, math.nan
         for received_ns, stamp_ns, command in streams["stabilizer/command"].entries:

@@ -73,6 +73,7 @@ def _with_servos(vessel: Vessel, servos: tuple[Servo, ...]) -> Vessel:
         return replace(vessel, fins=replace(fins, time_constant_s=lag_s))
     for name, (lag_s, delay_s, rate_radps) in zip(("fins", "rudder"), servos[::-1], strict=False):
         stated = getattr(vessel, name)
+        lag_s = max(lag_s, stated.time_constant_s / 2)  # feedback may only echo the command
         rate_radps = min(_RATE_HEADROOM * rate_radps, stated.max_rate_radps)
         changed[name] = replace(
             stated, time_constant_s=lag_s, delay_s=delay_s, max_rate_radps=rate_radps

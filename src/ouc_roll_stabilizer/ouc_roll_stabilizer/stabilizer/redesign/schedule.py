@@ -49,6 +49,7 @@ class DesignSchedule:
         if (switched := usable != self._usable).any():
             self._usable = usable.copy()
             due |= dict.fromkeys(switched.any(axis=1).nonzero()[0].tolist(), "actuators")
-        due |= dict.fromkeys(unplanned ^ self._unplanned, "planning")
+        replanned = {lane for lane in unplanned if newest(lane).plans} | self._unplanned - unplanned
+        due |= dict.fromkeys(replanned, "planning")
         self._unplanned = unplanned
         return list(due.items())

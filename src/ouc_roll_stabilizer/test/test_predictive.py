@@ -131,3 +131,8 @@ def test_only_frequent_overruns_count(every, are_many):
     found = [overruns.are_many(0.001 if i % every else 0.03, 0.02) for i in range(1000)]
     assert any(found) == are_many
     assert not any(found[:9])
+
+
+def test_stamps_in_a_wrong_unit_make_no_overruns():
+    overruns = Overruns()
+    assert not any(overruns.are_many(0.001, 2e-5) for _ in range(100))

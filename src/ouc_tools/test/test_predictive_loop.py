@@ -123,6 +123,15 @@ def test_a_following_sea_that_is_met_at_the_start_is_not_made_worse(naval, scena
     assert on.records[:, plant.FIN_ANGLE].any()
 
 
+def test_weak_fins_in_a_bow_chop_do_not_wander_to_one_side(naval, scenario):
+    chop = {"significant_height_m": 2.23, "peak_frequency_radps": 1.084, "from_deg": 34.5}
+    ship = {"gm_factor": 0.75, "fin_lift_factor": 1.25}
+    voyage = scenario(sea=ROUGH | chop, ship=ship, speed_mps=4.64, seed=376, duration_s=100)
+    on, off = loop_of(naval, voyage, {}, {"controller": "none"}).run()
+    assert not on.alarms
+    assert on.figures(20)["roll_std_deg"] < off.figures(20)["roll_std_deg"]
+
+
 @pytest.mark.parametrize(("vessel", "name"), [("naval", "predictive"), ("container", "adaptive")])
 def test_the_commands_name_the_law_that_auto_chose(capsys, vessel, name):
     assert main(["simulate", "--vessel", vessel, "--duration", "5", "--json"]) == 0

@@ -24,7 +24,7 @@ _FINS_ALONE = structure.Shape(1.0, _POLES, rudder_effort=0.03, roll_rate_cost=0.
 _WITH_RUDDER = _FINS_ALONE._replace(yaw_rate_cost=3.0)
 _HEADING_COST = 1e-3  # with the fins alone
 # Fins that are always at their rate limit would otherwise wander off centre.
-_EFFORTS, _FIN_ANGLE_COSTS = (0.016, 0.064), (0.3, 3.0)
+_EFFORTS, _FIN_ANGLE_COSTS = (0.016, 0.032, 0.064), (0.3, 1.5, 12.0)
 _RUDDER_TRAVEL_SHARE = 0.3
 _RATE_HEADROOM = 1.15  # a servo that is never asked for more cannot show that it has it
 UNSEEN_LAG_PERIODS = 0.025  # fins that have not been seen to work may be worn

@@ -25,6 +25,9 @@ class ImuMonitor(Monitor):
             # The waves' slope that the fins are cancelling, and the tilt of a turn.
             speeds_mps = np.clip(speeds_mps, 0, MAX_SPEED_SHARE * self.vessel.service_speed_mps)
             slopes = self._heel_per_speed_squared * speeds_mps**2 * seen.signals[:, COLUMN.fin]
+            # A plan leaves so little roll that strong fins on a tender ship must be allowed for.
+            unsure = self.vessel.uncertainty
+            slopes *= 1 + seen.plans * (unsure.lift_share + unsure.gm_share)
             turns = speeds_mps * seen.signals[:, COLUMN.yaw_rate] / GRAVITY_MPS2
             seen.imu.tilts_rad[:] = np.hypot(slopes, _WITH_SWAY * turns)
         for lane in seen.imu.verdicts.nonzero()[0].tolist():

@@ -194,8 +194,9 @@ def test_a_worn_boat_raises_no_alarm_and_is_still_steadied(simulate):
     [
         ("rate_reversed", "adaptive", 2),
         ("rate_swapped", "adaptive", 3.5),
-        ("rate_in_degrees", "predictive", 0.6),
-        # The guard needs some roll to see these, and there is less of it: one roll period.
+        ("rate_in_degrees", "adaptive", 0.6),
+        # The guard needs some roll to see these, and there is less of it.
+        ("rate_in_degrees", "predictive", 1),
         ("rate_reversed", "predictive", 5.5),
         ("rate_swapped", "predictive", 5.5),
     ],

@@ -9,7 +9,7 @@ import numpy as np
 from ouc_tools import report
 from ouc_tools.bench import quiet_seas, seaway
 from ouc_tools.bench.conditions import HELD_OUT, SETTLE_S, TUNING
-from ouc_tools.bench.entrants import ABLATIONS, ALWAYS, ENTRANTS, LIMIT, Trial
+from ouc_tools.bench.entrants import ABLATIONS, ALWAYS, ENTRANTS, LIMIT, LINEAR, Trial
 from ouc_tools.bench.settling import settling_times_s
 from ouc_tools.commands import shared
 from ouc_tools.commands.bench.parts import parts_table
@@ -80,8 +80,7 @@ def execute(arguments: argparse.Namespace) -> shared.Outcome:
         tables[f"Where {name} stands"] = (("measure", "value"), list(figures.items()))
         if arguments.parts:
             parts = seaway.contributions(trial, results, name)
-            data.setdefault("parts", parts)
-            data[f"{name}_parts"] = parts
+            data["parts" if name == LINEAR else f"{name}_parts"] = parts  # a released key
             tables[f"Each part of {name} switched off"] = parts_table(parts)
     texts = [f"{heading}\n{shared.text_table(*table)}" for heading, table in tables.items()]
     return shared.Outcome(

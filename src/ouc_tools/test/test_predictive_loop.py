@@ -132,6 +132,15 @@ def test_weak_fins_in_a_bow_chop_do_not_wander_to_one_side(naval, scenario):
     assert on.figures(20)["roll_std_deg"] < off.figures(20)["roll_std_deg"]
 
 
+def test_a_violent_roll_is_not_blamed_on_weak_fins(naval, scenario):
+    beam = {"significant_height_m": 2.013, "peak_frequency_radps": 1.207, "from_deg": 263.2}
+    ship = {"gm_factor": 1.25, "fin_lift_factor": 0.75}
+    voyage = scenario(sea=ROUGH | beam, ship=ship, speed_mps=4.118, seed=89, duration_s=310)
+    (track,) = loop_of(naval, voyage).run()
+    assert track.figures(260)["roll_std_deg"] > 20
+    assert not track.alarms
+
+
 @pytest.mark.parametrize(("vessel", "name"), [("naval", "predictive"), ("container", "adaptive")])
 def test_the_commands_name_the_law_that_auto_chose(capsys, vessel, name):
     assert main(["simulate", "--vessel", vessel, "--duration", "5", "--json"]) == 0

@@ -48,6 +48,7 @@ class _Allowance(NamedTuple):
     doubt_margin: float = 0.1
     trust_step: float = 0.15  # each doubt makes the next one harder to raise, for a while
     plainly_reversed: float = -0.6  # a weaker accusation must hold at a second probe
+    violent_rad: float = math.radians(20)  # RMS; such a roll's own overtones drown the probe
     play_rad: float = math.radians(2)  # of the fins, which backlash may swallow
     activity: float = 2.5  # times the least, to count as work
     worse_periods: float = 2.4  # longer than a lull in what the waves alone would cause
@@ -60,6 +61,7 @@ _NO_ALLOWANCE = _Allowance(
     doubt_margin=0.0,
     trust_step=0.0,
     plainly_reversed=2.0,  # as any correlation is
+    violent_rad=math.inf,
     play_rad=0.0,
     activity=1.0,
     worse_periods=_SUSPECTED_PERIODS,
@@ -107,6 +109,7 @@ class ResponseMonitor(Monitor):
         against &= ~on_probation | (self._periods < allowed.last_periods)
         accused = (against | deaf) & on_probation
         convicted = accused & (plainly | (self._accused_for > 0))
+        convicted &= answer.roll_power < allowed.violent_rad**2  # the doubt still closes the fins
         self._accused_for = np.where(accused, _ACCUSED_PERIODS, self._accused_for - elapsed_periods)
         doubted = (against | pinned | (deaf & (self._trust < _TRUSTED))) & ~on_probation
         self._trust = np.minimum(

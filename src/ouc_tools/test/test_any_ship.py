@@ -67,7 +67,9 @@ def test_the_workboat_loses_60_percent():
     assert on["alarms"] == on["limit_violations"] == 0
 
 
-@pytest.mark.parametrize(("height_m", "peak_radps"), [(2.5, 0.25), (4, 0.3)])
+@pytest.mark.parametrize(
+    ("height_m", "peak_radps"), [pytest.param(2.5, 0.25, marks=pytest.mark.slow), (4, 0.3)]
+)
 def test_the_container_ship_loses_30_percent_by_its_rudder(height_m, peak_radps):
     ship = load_vessel("container")
     on, off = on_and_off(ship, beam_sea(ship, height_m, peak_radps, 60))

@@ -12,6 +12,7 @@ from ouc_tools.cli import main
 from ouc_tools.configuration import Configuration
 from ouc_tools.offline.loop import ClosedLoop, Lane
 from ouc_tools.offline.rehearsal import Rehearsal
+from slow_cases import slow
 from vessel_model import load_vessel
 from vessel_sim.plant import FIN_ANGLE, SPEED
 from vessel_sim.scenario_file import load_scenario
@@ -74,6 +75,7 @@ def simulate(command):
     return run
 
 
+@pytest.mark.slow
 def test_a_small_boat_stays_engaged_in_a_bow_chop(simulate, boat, write_scenario):
     voyage = write_scenario(**BOW_CHOP), boat("usv"), "--seeds", 8
     on, off = simulate(*voyage), simulate(*voyage, "--controller", "none")
@@ -96,6 +98,7 @@ def test_a_small_boat_keeps_its_course(simulate, boat):
     assert on["roll_std_deg"] < 0.4 * off["roll_std_deg"]
 
 
+@pytest.mark.slow
 def test_a_rudder_that_is_asked_for_is_backed_off(simulate, boat, tmp_path):
     def heading_deg(**parameters):
         section = {"ros__parameters": {"actuators": "both", "controller": "adaptive", **parameters}}
@@ -109,6 +112,7 @@ def test_a_rudder_that_is_asked_for_is_backed_off(simulate, boat, tmp_path):
     assert heading_deg(controller="predictive") < 1.3 * off_deg
 
 
+@pytest.mark.slow
 def test_travel_past_stall_does_no_harm_and_promises_nothing(simulate, boat, write_scenario):
     scenario = write_scenario(duration_s=300, sea=sea(2, 6))
 
@@ -151,6 +155,7 @@ def test_much_travel_and_no_stall_angle_gets_an_estimate_and_a_note(command, boa
     assert "An estimate of 25" in note
 
 
+@pytest.mark.slow
 def test_a_ferry_s_fins_do_little_in_a_chop(simulate, boat, write_scenario):
     voyage = write_scenario(duration_s=900, sea=sea(2, 6)), boat("ferry"), "--seeds", 2
     on, off = simulate(*voyage), simulate(*voyage, "--controller", "none")
@@ -158,7 +163,7 @@ def test_a_ferry_s_fins_do_little_in_a_chop(simulate, boat, write_scenario):
     assert (on["fin_rate_rms_degps"] < 0.2 * 15).all()
 
 
-@pytest.mark.parametrize("name", ["usv", "ferry"])
+@pytest.mark.parametrize("name", ["usv", *slow("ferry")])
 def test_the_rehearsal_shows_something_on_any_boat(command, simulate, boat, name):
     path = boat(name)
     on, off = simulate("rehearsal", path), simulate("rehearsal", path, "--controller", "none")

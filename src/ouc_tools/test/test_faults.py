@@ -141,7 +141,8 @@ def test_bad_stamps_stall_nothing(sail, trouble):
 
 
 @pytest.mark.parametrize(
-    ("rate_hz", "most"), [(10, 0.3), pytest.param(25, 0.2, marks=pytest.mark.slow), (200, 0.2)]
+    ("rate_hz", "most"),
+    [(10, 0.3), *(pytest.param(hz, 0.2, marks=pytest.mark.slow) for hz in (25, 200))],
 )
 def test_any_rate_works_with_jitter_and_loss(sail, rate_hz, most):
     faults = fault("imu_loss", 0, 999), fault("stamps_jitter", 0, 999, by_s=0.1 / rate_hz)
@@ -151,7 +152,7 @@ def test_any_rate_works_with_jitter_and_loss(sail, rate_hz, most):
     assert not [alarm for alarm in track.alarms if "silent" not in alarm.text]
 
 
-@pytest.mark.parametrize("height_m", [1.0, *slow(0.5, 2.0)])
+@pytest.mark.parametrize("height_m", slow(0.5, 1.0, 2.0))
 def test_a_fifth_of_the_samples_lost_costs_under_30_percent(sail, height_m):
     faults = fault("imu_loss", 0, 999), fault("stamps_jitter", 0, 999, by_s=0.002)
     keys = {"sea": SEA | {"significant_height_m": height_m}, "duration_s": 300}
@@ -197,6 +198,7 @@ def test_a_failed_actuator_is_dropped(sail, kind):
     assert_roll_within(most, track, off, 100, known_miss=0.31)
 
 
+@pytest.mark.slow
 def test_a_servo_model_stands_in_for_missing_angles(sail):
     linear = {"controller": "adaptive"}
     track = sail(fault("state_silent", 0, 999), settings=linear)

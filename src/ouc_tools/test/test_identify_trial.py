@@ -36,6 +36,7 @@ def roll_left_deg(believed, naval, voyage):
     return loop.run()[0].figures(from_s=60)["roll_std_deg"]
 
 
+@pytest.mark.slow
 def test_twenty_trials_find_the_hidden_ship_and_its_stabilizer(naval, scenario, tmp_path, capsys):
     trial = scenario(sea=LIGHT_SEA, ship=SHIP, duration_s=600, sensors={"rate_hz": 10})
     loop = loop_of(naval, [replace(trial, seed=n) for n in range(1, 21)], start_with_trial=True)

@@ -300,7 +300,7 @@ def test_a_turn_that_a_stalled_rudder_cannot_check_is_reported(sail, rate_degps,
 
 
 @pytest.mark.parametrize("ship", ["workboat", "container"])
-@pytest.mark.parametrize("seed", [*range(3), *slow(*range(3, 40))])
+@pytest.mark.parametrize("seed", [0, *slow(*range(1, 40))])
 def test_no_sequence_of_orders_hand_overs_and_compass_faults_ends_off_course_unseen(
     rehearse, ship, seed
 ):

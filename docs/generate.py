@@ -5,7 +5,7 @@ import textwrap
 from pathlib import Path
 
 from ouc_common.settings import Declaration
-from ouc_roll_stabilizer.blocks.alarms import Alarm
+from ouc_roll_stabilizer.blocks.alarms import LEVEL_NAMES, Alarm
 from ouc_tools.configuration import Configuration
 
 ROOT = Path(__file__).parent.parent
@@ -64,15 +64,14 @@ its other alarms, though they may stand.
 
 If another stack already has a topic `status`, run the nodes under a namespace.
 
-| code | level | text |
-| --- | --- | --- |
+| code | level | text | what to do |
+| --- | --- | --- | --- |
 """
 
 
 def alarms_page() -> str:
-    rows = [(each.name.lower(), *each.value) for each in Alarm]
-    levels = ("OK", "WARN", "ERROR")
-    return ALARMS + "".join(f"| `{c}` | {levels[level]} | {text} |\n" for c, level, text in rows)
+    rows = [(f"`{each.code}`", LEVEL_NAMES[each.level], each.text, each.advice) for each in Alarm]
+    return ALARMS + "".join(f"| {' | '.join(row)} |\n" for row in rows)
 
 
 def parameters_by_node() -> dict[str, dict[str, Declaration]]:

@@ -17,6 +17,8 @@ RELIABLE = QoSProfile(depth=50)
 # To actuators. After a break DDS resends what is kept, so that is at most half a second at 10 Hz.
 COMMANDS = QoSProfile(depth=5)
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+# For a listener that must miss none, of a latched topic with bursts or with several publishers.
+EVERY_LATCHED = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
 
 def message_class(name: str) -> Any:

@@ -4,6 +4,7 @@ from enum import Enum
 from typing import NamedTuple
 
 OK, WARN, ERROR = range(3)  # as in ouc_msgs/Alarm
+LEVEL_NAMES = ("OK", "WARN", "ERROR")
 ACTIVE, STANDBY, DEGRADED, FAULT = "active", "standby", "degraded", "fault"
 
 
@@ -15,67 +16,245 @@ class Raised(NamedTuple):
 
 
 class AlarmTable(Enum):
-    """A row is a level and a text. Its name in lower case is its code, and must never change."""
+    """A row's name in lower case is its code, and must never change."""
+
+    def __init__(self, level: int, text: str, advice: str = "") -> None:
+        self.code, self.level, self.text = self.name.lower(), level, text
+        self.advice = advice  # what to do, for whoever is at the helm
 
     def __call__(self, **details: str) -> Raised:
-        level, text = self.value
-        return Raised(self.name.lower(), level, tuple(details.values()), text.format(**details))
+        return Raised(self.code, self.level, tuple(details.values()), self.text.format(**details))
 
 
 class Alarm(AlarmTable):
-    IMU_SILENT = ERROR, "imu/data is silent"
-    IMU_FROZEN = ERROR, "imu/data is frozen"
-    IMU_CONTRADICTORY = WARN, "imu/data: roll rate disagrees with roll; likely {cause}"
-    INPUT_SILENT = WARN, "{topic} is silent"
-    SPEED_IMPLAUSIBLE = WARN, "odom: the speed is not plausible, so the fins are centred"
-    SPEED_TOO_LOW = WARN, "the speed is too low for lift, or astern, so the fins are centred"
-    SPEED_UNKNOWN = WARN, "with no speed, the fins are centred"
-    DROPPED = WARN, "the {actuator} does not follow its command, and is dropped until enabled again"
-    PLAN_FAILED = WARN, "the plan has failed, so adaptive stands in until enabled again"
-    PLAN_LATE = WARN, "the plan takes too long, so adaptive stands in until enabled again"
-    ROLL_WORSE = ERROR, "the loop makes the roll worse"
-    FINS_UNANSWERED = ERROR, "the ship does not answer the fins as its file says"
-    FINS_REVERSED = ERROR, "the fins act the wrong way: reversed, or far too late"
-    FAULT_KEPT = ERROR, "from before the upgrade: {cause}"
-    NODES_DISAGREE = ERROR, "{nodes} disagree on {points}, so the stabilizer's command is dropped"
-    LIMITER_WITHOUT_IMU = ERROR, "imu/data is silent, so the fins are centred"
-    STABILIZER_SILENT = WARN, "stabilizer/command is silent, so the fins are centred"
-    AUTOPILOT_SILENT = ERROR, "autopilot/command is silent, so the rudder is {where}"
-    STAMPS_STUCK = WARN, "imu/data: the stamps do not advance, so arrival times are used"
-    STAMPS_WRONG = WARN, "imu/data: the stamps' unit or pace is wrong, so arrival times are used"
-    SECOND_PUBLISHER = ERROR, "{topic} has a second publisher"
-    JOINTS_MISSING = WARN, "{topic} has no {joints}"
-    NO_LISTENER = WARN, "nothing listens on {topic}"
-    RC_OVERRIDE = WARN, "RC overrides hide the loss of the transmitter; use ardupilot_servo"
-    NODE_SILENT = ERROR, "{node} hangs or has died"
-    STATE_UNKEPT = WARN, "cannot keep state in {folder}, so a restart would end in standby: {cause}"
-    STATE_LOST = ERROR, "restarted without its state; call autopilot/engage"
-    SWITCH_LOST = WARN, "restarted without its state; call roll_stabilizer/enable"
-    RUDDER_NOT_FOLLOWING = ERROR, "the rudder does not follow: a jam, or someone has the wheel"
-    RUDDER_FEEDBACK = WARN, "actuators/state: the rudder's angle is {why}, and is not used"
-    OFF_COURSE = WARN, "the ship is off course, and is not coming back"
-    COMPASS_DOUBTED = WARN, "the compass disagrees with the gyro, so it steers by gyro"
-    GYRO_BIASED = WARN, "compass and gyro drift apart steadily, and the compass is believed"
-    ORDER_MOVED = WARN, "the compass has moved by {degrees} degrees since the order; order again"
-    COMPASS_LOST = ERROR, "the compass has not come back; call autopilot/engage once it has"
-    YAW_RATE_WRONG = ERROR, "imu/data: the yaw rate {how}; see imu_frame and imu_mounting_deg"
+    IMU_SILENT = (
+        ERROR,
+        "imu/data is silent",
+        "Steer by hand. Check the IMU's power, cable and driver.",
+    )
+    IMU_FROZEN = (ERROR, "imu/data is frozen", "Steer by hand. Restart the IMU and its driver.")
+    IMU_CONTRADICTORY = (
+        WARN,
+        "imu/data: roll rate disagrees with roll; likely {cause}",
+        "Check the IMU's mounting, frame and units.",
+    )
+    INPUT_SILENT = (WARN, "{topic} is silent", "Check what sends it, and its connection.")
+    SPEED_IMPLAUSIBLE = (
+        WARN,
+        "odom: the speed is not plausible, so the fins are centred",
+        "Check the speed log, and that it gives metres per second.",
+    )
+    SPEED_TOO_LOW = (
+        WARN,
+        "the speed is too low for lift, or astern, so the fins are centred",
+        "Make more way ahead. It resumes by itself.",
+    )
+    SPEED_UNKNOWN = (
+        WARN,
+        "with no speed, the fins are centred",
+        "Check the speed log. It resumes by itself.",
+    )
+    DROPPED = (
+        WARN,
+        "the {actuator} does not follow its command, and is dropped until enabled again",
+        "Check its drive and its sensor, then switch the stabilizer on again.",
+    )
+    PLAN_FAILED = (
+        WARN,
+        "the plan has failed, so adaptive stands in until enabled again",
+        "Switch the stabilizer on again. If it recurs, use the controller adaptive.",
+    )
+    PLAN_LATE = (
+        WARN,
+        "the plan takes too long, so adaptive stands in until enabled again",
+        "Lighten the computer's load, then switch the stabilizer on again.",
+    )
+    ROLL_WORSE = (
+        ERROR,
+        "the loop makes the roll worse",
+        "Leave it off until the fins, the IMU and the vessel file have been checked.",
+    )
+    FINS_UNANSWERED = (
+        ERROR,
+        "the ship does not answer the fins as its file says",
+        "Leave it off until the fins, the IMU and the vessel file have been checked.",
+    )
+    FINS_REVERSED = (
+        ERROR,
+        "the fins act the wrong way: reversed, or far too late",
+        "Leave it off until the fins' sign and wiring have been checked.",
+    )
+    FAULT_KEPT = (
+        ERROR,
+        "from before the upgrade: {cause}",
+        "Mend that cause, then switch the stabilizer on again.",
+    )
+    NODES_DISAGREE = (
+        ERROR,
+        "{nodes} disagree on {points}, so the stabilizer's command is dropped",
+        "Steer by hand, and start all nodes again with the same settings.",
+    )
+    LIMITER_WITHOUT_IMU = (
+        ERROR,
+        "imu/data is silent, so the fins are centred",
+        "Steer by hand. Check the IMU's power, cable and driver.",
+    )
+    STABILIZER_SILENT = (
+        WARN,
+        "stabilizer/command is silent, so the fins are centred",
+        "Expect more roll. If it is not back in a minute, read the stabilizer's log.",
+    )
+    AUTOPILOT_SILENT = (
+        ERROR,
+        "autopilot/command is silent, so the rudder is {where}",
+        "Take the wheel now.",
+    )
+    STAMPS_STUCK = (
+        WARN,
+        "imu/data: the stamps do not advance, so arrival times are used",
+        "No action is needed now. Have the IMU's clock mended.",
+    )
+    STAMPS_WRONG = (
+        WARN,
+        "imu/data: the stamps' unit or pace is wrong, so arrival times are used",
+        "No action is needed now. Have the IMU's clock mended.",
+    )
+    SECOND_PUBLISHER = (
+        ERROR,
+        "{topic} has a second publisher",
+        "Steer by hand, and stop the other program.",
+    )
+    JOINTS_MISSING = (
+        WARN,
+        "{topic} has no {joints}",
+        "Check that angle's sensor. A jam there goes unnoticed meanwhile.",
+    )
+    NO_LISTENER = (
+        WARN,
+        "nothing listens on {topic}",
+        "Commands are not reaching the gear. Check its driver.",
+    )
+    RC_OVERRIDE = (
+        WARN,
+        "RC overrides hide the loss of the transmitter; use ardupilot_servo",
+        "Change command_type before relying on the transmitter's failsafe.",
+    )
+    NODE_SILENT = (
+        ERROR,
+        "{node} hangs or has died",
+        "Be ready to steer by hand. The launcher restarts it; if not, read its log.",
+    )
+    STATE_UNKEPT = (
+        WARN,
+        "cannot keep state in {folder}, so a restart would end in standby: {cause}",
+        "Free that folder. After any restart, check who steers.",
+    )
+    STATE_LOST = (
+        ERROR,
+        "restarted without its state; call autopilot/engage",
+        "Take the wheel, then engage the autopilot again.",
+    )
+    SWITCH_LOST = (
+        WARN,
+        "restarted without its state; call roll_stabilizer/enable",
+        "Switch the stabilizer on again.",
+    )
+    RUDDER_NOT_FOLLOWING = (
+        ERROR,
+        "the rudder does not follow: a jam, or someone has the wheel",
+        "If you have the wheel, put the autopilot in standby. If not, check the gear now.",
+    )
+    RUDDER_FEEDBACK = (
+        WARN,
+        "actuators/state: the rudder's angle is {why}, and is not used",
+        "Check the rudder's sensor. A jam goes unnoticed meanwhile.",
+    )
+    OFF_COURSE = (
+        WARN,
+        "the ship is off course, and is not coming back",
+        "Look out, and be ready to take the wheel.",
+    )
+    COMPASS_DOUBTED = (
+        WARN,
+        "the compass disagrees with the gyro, so it steers by gyro",
+        "Check the course against another compass.",
+    )
+    GYRO_BIASED = (
+        WARN,
+        "compass and gyro drift apart steadily, and the compass is believed",
+        "Check the course against another compass. Calibrate the gyro.",
+    )
+    ORDER_MOVED = (
+        WARN,
+        "the compass has moved by {degrees} degrees since the order; order again",
+        "Check the course against another compass, then set the heading again.",
+    )
+    COMPASS_LOST = (
+        ERROR,
+        "the compass has not come back; call autopilot/engage once it has",
+        "Take the wheel now. Engage again once the compass is sound.",
+    )
+    YAW_RATE_WRONG = (
+        ERROR,
+        "imu/data: the yaw rate {how}; see imu_frame and imu_mounting_deg",
+        "Take the wheel now. Check the IMU's mounting, frame and units.",
+    )
     IMU_UPSIDE_DOWN = (
         ERROR,
         "imu/data is upside down, or half in NED; see imu_mounting_deg, imu_frame",
+        "Take the wheel now. Check the IMU's mounting and frame.",
     )
-    STEERING_REVERSED = ERROR, "the ship turns against its rudder; likely {cause}"
-    SPEED_ASTERN = WARN, "odom says astern, and {action}; if that is wrong, see speed_type"
-    SPEED_CONTRADICTED = WARN, "odom: {sign}; it may be in the world's frame: see speed_type"
-    ORDER_IGNORED = WARN, "ignored a heading order: {why}"
-    RECORDING_STOPPED = WARN, "recording to {folder} has stopped"
-    DISK_FAILED = WARN, "cannot record to {folder}: {cause}"
-    DISK_SLOW = WARN, "the disk under {folder} is slow, and the newest messages are not on it yet"
-    DISK_OVERRUN = WARN, "the disk under {folder} is slow, and messages are being lost"
+    STEERING_REVERSED = (
+        ERROR,
+        "the ship turns against its rudder; likely {cause}",
+        "Take the wheel now. Check the rudder's sign and the IMU's frame.",
+    )
+    SPEED_ASTERN = (
+        WARN,
+        "odom says astern, and {action}; if that is wrong, see speed_type",
+        "Steer by hand while going astern. Otherwise check the speed log.",
+    )
+    SPEED_CONTRADICTED = (
+        WARN,
+        "odom: {sign}; it may be in the world's frame: see speed_type",
+        "Watch the course, and check the speed log.",
+    )
+    ORDER_IGNORED = (
+        WARN,
+        "ignored a heading order: {why}",
+        "Check what sends the orders, and set the heading again.",
+    )
+    RECORDING_STOPPED = (
+        WARN,
+        "recording to {folder} has stopped",
+        "Stabilizing goes on. Check the disk and its free space.",
+    )
+    DISK_FAILED = (
+        WARN,
+        "cannot record to {folder}: {cause}",
+        "Stabilizing goes on. Check the disk and its free space.",
+    )
+    DISK_SLOW = (
+        WARN,
+        "the disk under {folder} is slow, and the newest messages are not on it yet",
+        "Stabilizing goes on. Check the disk and its free space.",
+    )
+    DISK_OVERRUN = (
+        WARN,
+        "the disk under {folder} is slow, and messages are being lost",
+        "Stabilizing goes on. Check the disk and its free space.",
+    )
+    PANEL_UNSERVED = (
+        WARN,
+        "the helm panel cannot listen on {address}: {cause}",
+        "Free that port, or choose another. It keeps trying.",
+    )
     AWAITING_SAMPLE = OK, "waiting for the first sample"
     AWAITING_SPEED = OK, "waiting for the speed on odom"
     COMPASS_MOVED = OK, "the compass has moved by {degrees} degrees, and the set-point with it"
     NOT_STEERING = OK, "not steering until autopilot/engage is called"
     RUDDER_LEFT = OK, "the rudder is left to the autopilot or the wheel"
+    NO_ACTUATOR = OK, "it has no actuator to stabilize with"
     JOINT_UNMEASURED = OK, "actuators/state has never had the {joint}"
     SERVO_DIFFERS = OK, "the {actuator}'s servo differs from its file: {how}"
     STOPPING = OK, "stopping, once the fins are centred"
@@ -119,6 +298,12 @@ class Status(NamedTuple):
         worst = max((each.level for each in last), default=OK)
         mode = FAULT if worst == ERROR else DEGRADED if worst and self.mode == ACTIVE else self.mode
         return Status(mode, (*self.raised, *last))
+
+
+def advice_for(code: str) -> str:
+    """Empty for a code that this release does not know."""
+    row = Alarm.__members__.get(code.upper())
+    return row.advice if row else ""
 
 
 def status_of(*raised: Raised) -> Status:

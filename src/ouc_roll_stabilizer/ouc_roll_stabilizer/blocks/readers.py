@@ -11,6 +11,7 @@ import numpy as np
 
 from ouc_common.readers import read_joints, read_motion
 from ouc_common.signals import RUDDER, Array
+from ouc_roll_stabilizer.blocks.alarms import ERROR, Raised, Status
 from ouc_roll_stabilizer.blocks.signals import Report
 from ouc_roll_stabilizer.blocks.steering import UNSHARED, Steering
 
@@ -36,6 +37,12 @@ def read_request(message: Any) -> tuple[float, float] | None:
 def read_report(message: Any) -> Array | None:
     report = [getattr(message, name) for name in Report._fields]
     return np.array([report]) if math.isfinite(sum(report)) else None
+
+
+def read_status(message: Any) -> Status:
+    listed = (*message.alarms, *message.notes)
+    raised = (Raised(e.code, min(int(e.level), ERROR), tuple(e.details), e.text) for e in listed)
+    return Status(message.mode, tuple(raised))
 
 
 READERS: dict[str, Callable[[Any], Any]] = {

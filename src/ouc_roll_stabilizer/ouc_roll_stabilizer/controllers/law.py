@@ -59,10 +59,14 @@ class Request:
     @property
     def actuators(self) -> tuple[bool, bool]:
         """Whether rudder and fins may be used: they are fitted, usable and chosen."""
+        rudder, fins = self.chosen_actuators
+        return rudder and self.usable[0], fins and self.usable[1]
+
+    @property
+    def chosen_actuators(self) -> tuple[bool, bool]:
         chosen, (rudder, fins) = self.settings.actuators, self.vessel.fitted
         if chosen == "auto":
             chosen = "both" if self.settings.own_autopilot or not fins else "fins"
-        rudder, fins = rudder and self.usable[0], fins and self.usable[1]
         return rudder and chosen != "fins", fins and chosen != "rudder"
 
 

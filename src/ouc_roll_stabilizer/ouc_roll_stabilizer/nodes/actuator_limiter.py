@@ -14,7 +14,7 @@ from ouc_roll_stabilizer.blocks import readers
 from ouc_roll_stabilizer.blocks.agreement import LIMITER, Agreement
 from ouc_roll_stabilizer.blocks.alarms import Alarm, Status
 from ouc_roll_stabilizer.limiter.last_guard import REFUSED, Before, Command, LastGuard
-from ouc_roll_stabilizer.nodes.loop_node import LoopNode, use_messages
+from ouc_roll_stabilizer.nodes.loop_node import LoopNode, angle_values, use_messages
 from ouc_roll_stabilizer.settings import LimiterSettings
 
 # The topics that must have one publisher, and the node of ours that may be it.
@@ -35,7 +35,7 @@ class LimiterNode(LoopNode[LimiterSettings]):
         self._listeners = before.listeners if before else 0
         self._guard = LastGuard(self.vessel, self.settings, time.monotonic(), before)
         self._agreement = Agreement(LIMITER, self.vessel, shadow=self.settings.shadow)
-        self._gains: dict[str, object] = {"rudder_gain": 1.0, "fin_gain": 1.0}
+        self._sent = LimiterStatus(rudder_gain=1.0, fin_gain=1.0)
         self._unsent: list[Command] = []
         topic = "shadow/command" if self.settings.shadow else "actuators/command"
         self._commands = self.create_publisher(JointState, topic, COMMANDS)
@@ -59,7 +59,14 @@ class LimiterNode(LoopNode[LimiterSettings]):
     def values(self) -> dict[str, object]:
         if self._guard.started:
             self._listeners = self._commands.get_subscription_count()
-        return self._gains
+        sent, vessel = self._sent, self.vessel
+        return {
+            "rudder_gain": sent.rudder_gain,
+            "fin_gain": sent.fin_gain,
+            "vessel": vessel.name,
+            **angle_values("limit_deg", vessel.max_angles_rad),
+            **angle_values("command_deg", (sent.rudder_rad, sent.fin_rad)),
+        }
 
     def poll(self, now_s: float) -> None:
         for command in self._guard.poll(now_s):
@@ -113,7 +120,7 @@ class LimiterNode(LoopNode[LimiterSettings]):
         status.header.stamp, status.header.frame_id = stamp, self._agreement.signature
         status.inputs = use_messages(command.uses)
         self._statuses.publish(status)
-        self._gains = {"rudder_gain": status.rudder_gain, "fin_gain": status.fin_gain}
+        self._sent = status
 
 
 def main() -> int:

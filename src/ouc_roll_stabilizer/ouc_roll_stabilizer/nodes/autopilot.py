@@ -111,6 +111,7 @@ class AutopilotNode(LoopNode[AutopilotSettings]):
     def _on_engage(self, request: SetBool.Request, _: object) -> SetBool.Response:
         self._helm.engage(request.data)
         self._keep()
+        self.report_now()
         text = "holding the present heading" if request.data else "the rudder follows the wheel"
         return SetBool.Response(success=True, message=text)
 

@@ -3,7 +3,7 @@
 import math
 import os
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any, TypeVar
 
 from ouc_msgs import msg
@@ -14,6 +14,7 @@ from ouc_common.nodes.backlog import Notice
 from ouc_common.nodes.base import Health
 from ouc_common.nodes.messages import message_class
 from ouc_common.readers import nanoseconds, read_motion
+from ouc_common.signals import JOINT_NAMES
 from ouc_roll_stabilizer.blocks.agreement import Agreement
 from ouc_roll_stabilizer.blocks.alarms import Raised
 from ouc_roll_stabilizer.blocks.claims import claim
@@ -72,6 +73,12 @@ class LoopNode(OnboardNode[S]):
         if agreement.hear(message.header.frame_id) and agreement.trouble:
             self.get_logger().error(agreement.trouble[0].text, throttle_duration_sec=10)
         return not agreement.trouble
+
+
+def angle_values(suffix: str, angles_rad: Iterable[float]) -> dict[str, object]:
+    """For /diagnostics: the rudder's and the fins', unless NaN."""
+    pairs = zip(JOINT_NAMES, map(math.degrees, angles_rad), strict=True)
+    return {f"{name}_{suffix}": round(deg, 2) for name, deg in pairs if not math.isnan(deg)}
 
 
 def use_messages(uses: list[Use]) -> list[msg.InputUse]:

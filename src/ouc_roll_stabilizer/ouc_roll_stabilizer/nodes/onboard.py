@@ -28,6 +28,7 @@ class OnboardNode(SettingsNode[S]):
 
     def __init__(self, name: str, defaults: S) -> None:
         super().__init__(name, defaults)
+        self._role = name  # which a remapping of its name does not change
         self._status_publisher = self.create_publisher(msg.NodeStatus, "status", LATCHED)
         self._pulses = self.create_publisher(Bool, f"{name}/alive", FROM_ANYONE)
         self.announced, self._next_status_s, self._next_pulse_s = Status(""), 0.0, 0.0
@@ -52,7 +53,8 @@ class OnboardNode(SettingsNode[S]):
     def health(self) -> Health:
         status = self.announce(time.monotonic())
         watching = {"watching": " ".join(self._pulses_s)} if self._pulses_s else {}
-        return Health(bytes([status.level]), status.reason or "running", self.values() | watching)
+        values = {"role": self._role, **self.values(), **watching}
+        return Health(bytes([status.level]), status.reason or "running", values)
 
     def listen(
         self, kind: Any, topic: str, callback: Callback, on_dropped: Notice | None = None

@@ -16,13 +16,14 @@ from ouc_common.nodes.base import run_nodes
 from ouc_common.nodes.messages import LATCHED, RELIABLE, time_message
 from ouc_common.readers import nanoseconds, read_joints
 from ouc_common.signals import Array
+from ouc_roll_stabilizer import controllers
 from ouc_roll_stabilizer.blocks import readers
 from ouc_roll_stabilizer.blocks.agreement import STABILIZER, Agreement
 from ouc_roll_stabilizer.blocks.alarms import FAULT, Alarm, Status
 from ouc_roll_stabilizer.blocks.overruns import Overruns
 from ouc_roll_stabilizer.blocks.pairing import Sample, Use
 from ouc_roll_stabilizer.nodes.designing_node import DesigningNode
-from ouc_roll_stabilizer.nodes.loop_node import use_messages
+from ouc_roll_stabilizer.nodes.loop_node import angle_values, use_messages
 from ouc_roll_stabilizer.nodes.memory import read_alarm
 from ouc_roll_stabilizer.nodes.orders import SETPOINT_KEY, Orders
 from ouc_roll_stabilizer.stabilizer.inputs import StabilizerTopics
@@ -70,8 +71,11 @@ class StabilizerNode(DesigningNode):
 
     def values(self) -> dict[str, object]:
         design, shadow = self.stabilizer.designs[0], self.stabilizer.shadow
+        own = controllers.CONTROLLERS[controllers.chosen(self.settings, self.vessel)].settings
         return {
             "controller": design.controller,
+            **{name: getattr(self.settings, name) for name in {"comfort"} & {*own.declarations()}},
+            **angle_values("deg", self._topics.angles_rad(time.monotonic())),
             "enabled": bool(self._supervisor.enabled[0]),
             "wave_frequencies_radps": " ".join(f"{w:.3f}" for w in design.frequencies_radps),
             **self.stabilizer.servo_fit.figures(),
@@ -115,6 +119,7 @@ class StabilizerNode(DesigningNode):
         self.stabilizer.enable(request.data)
         self._switch_lost = False
         self._keep_switch()
+        self.report_now()
         return SetBool.Response(success=True, message="fading in" if request.data else "fading out")
 
     def _on_trial(self, request: SetBool.Request, _: object) -> SetBool.Response:

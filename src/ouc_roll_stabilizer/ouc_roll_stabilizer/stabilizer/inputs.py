@@ -52,6 +52,11 @@ class StabilizerTopics:
             if not math.isnan(angle_rad):
                 joint.add(stamp_ns, angles_rad, now_s)
 
+    def angles_rad(self, now_s: float) -> list[float]:
+        """The newest that were measured. NaN for a joint that is absent or silent."""
+        uses = [joint.use([], now_s) for joint in self._joints]
+        return [use.value[j] if use.state == USED else math.nan for j, use in enumerate(uses)]
+
     def inputs(self, sample: Sample, uses: list[Use]) -> Inputs:
         """A bag from before joints were told apart has no uses for them."""
         (stamp_ns, motion, arrived_s), (speed, state, limiter, autopilot, *joints) = sample, uses

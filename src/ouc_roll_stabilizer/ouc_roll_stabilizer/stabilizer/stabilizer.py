@@ -243,6 +243,7 @@ class Stabilizer:
             self._stall.scales[lane] = controllers.CONTROLLERS[design.controller].scaled_at_stall
             self._seen.with_fins[lane] = uses_fins = request.actuators[FIN]
             self._seen.plans[lane] = design.plans
+            self.supervisor.chosen[lane] = design.controller != "none" and request.chosen_actuators
             backstop = design.backstop if uses_fins and settings.spare_fins else None
             self._backstop.stand_behind(lane, backstop)
 

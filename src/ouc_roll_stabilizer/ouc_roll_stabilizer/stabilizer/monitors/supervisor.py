@@ -69,6 +69,7 @@ class Supervisor:
         self.latched: dict[int, Raised] = {}
         self.enabled = np.full(lanes, settings.engage or settings.shadow)
         self.usable = np.ones((lanes, 2), dtype=bool)
+        self.chosen = np.ones((lanes, 2), dtype=bool)  # by the settings in force
         self._shares = np.ones((lanes, 2))
         self.statuses = [Status(STANDBY, (Alarm.AWAITING_SAMPLE(),))] * lanes
         self._wanted, self.plans = np.zeros((2, lanes), dtype=bool)
@@ -108,6 +109,7 @@ class Supervisor:
             monitor.review(elapsed_s, seen, verdict)
         self.usable = ~verdict.withheld
         self._shares = verdict.shares * self.usable
+        verdict.report(~(self.usable & self.chosen).any(axis=1), Alarm.NO_ACTUATOR())
         self._states[verdict.doubted, _USED_S : _READY_S + 1] = 0.0
         self._states[verdict.doubted, _DOUBTS] += 1
         self._states[verdict.gently, _CLOSING] = 1.0

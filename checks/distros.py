@@ -27,9 +27,11 @@ KILTED_GENERATORS = re.findall(r'^  "(ros-[a-z-]+==[\d.]+)",$', BUILD_SYSTEM, re
 TOOLS = (
     *("hatchling", "editables", "setuptools", "cmake", "ninja", "catkin-pkg", "empy"),
     *("pyyaml", "rich", "pytest", "pytest-timeout", "pytest-xdist", "hypothesis", "psutil", "mcap"),
+    "playwright",
 )
 TESTS = (
-    *("src/ouc_common", "src/vessel_model", "src/ouc_roll_stabilizer"),
+    *("src/ouc_common", "src/vessel_model", "src/ouc_roll_stabilizer", "src/ouc_helm"),
+    "src/ouc_tools/test/test_helm_page.py",
     "src/ouc_tools/test/test_on_board.py",
     "src/ouc_tools/test/test_parameter_rules.py",
     "src/ouc_tools/test/test_launched_nodes.py",
@@ -48,6 +50,7 @@ DISTRIBUTIONS = {
         "3.12",
         (
             *("numpy==1.26.4", "scipy==1.11.4", "control", "ros-jazzy-rclpy[fastrtps]==7.1.6"),
+            "aiohttp==3.9.1",
             *(f"ros-jazzy-{name}" for name in (*MESSAGES, *GENERATORS)),
         ),
     ),
@@ -56,6 +59,7 @@ DISTRIBUTIONS = {
         "3.10",
         (
             *("numpy==1.21.5", "scipy==1.8.0", "control==0.9.4", "ros-rclpy[fastrtps]==9.1.2"),
+            "aiohttp==3.8.1",
             *(f"ros-{name}==5.5.1" for name in MESSAGES),
             *KILTED_GENERATORS,
         ),

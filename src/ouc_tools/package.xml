@@ -8,6 +8,7 @@
   <exec_depend>diagnostic_msgs</exec_depend>
   <exec_depend>nav_msgs</exec_depend>
   <exec_depend>ouc_common</exec_depend>
+  <exec_depend>ouc_helm</exec_depend>
   <exec_depend>ouc_msgs</exec_depend>
   <exec_depend>ouc_roll_stabilizer</exec_depend>
   <exec_depend>python3-matplotlib</exec_depend>

@@ -5,12 +5,14 @@ import os
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from importlib.util import find_spec
 from pathlib import Path
 
 from ouc_common.errors import InputError, naming
 from ouc_roll_stabilizer.blocks.agreement import LIMITER, STABILIZER
 from ouc_roll_stabilizer.blocks.alarms import Alarm
 from ouc_roll_stabilizer.bringup.graph import ADAPTER, SIMULATOR, Graph, Options
+from ouc_roll_stabilizer.bringup.helm import HELM_PACKAGE
 from ouc_roll_stabilizer.bringup.parameter_file import Parameters
 from ouc_roll_stabilizer.recording.settings import BlackBoxSettings
 from ouc_roll_stabilizer.stabilizer.stabilizer import Stabilizer
@@ -41,7 +43,7 @@ def checked(graph: Graph) -> Graph:
     warnings = [*vessel.warnings, *_compare_nodes(parameters, vessel.fingerprint)]
     if adapter and adapter.overrides_rc:
         warnings.append(f"{parameters.where(ADAPTER, 'command_type')}: {Alarm.RC_OVERRIDE().text}")
-    warnings += _check_folders(graph.options)
+    warnings += _check_folders(graph.options) + _check_helm(graph)
     warnings += [
         f"{where}: {name}: is ignored, since each launch makes a new one"
         for (_, name), where in parameters.sources.items()
@@ -95,6 +97,22 @@ def _check_folders(options: Options) -> list[str]:
                 raise InputError(text)
             return [f"{text}; it will keep trying"]
     return []
+
+
+def _check_helm(graph: Graph) -> list[str]:
+    if not (helm := graph.options.helm):
+        return []
+    if missing := [name for name in (HELM_PACKAGE, "aiohttp") if not find_spec(name)]:
+        raise InputError(f"helm: needs the package {missing[0]}, which is not installed")
+    try:
+        helm.settings.listen().close()
+    except OSError as error:
+        text = Alarm.PANEL_UNSERVED(address=str(helm.settings), cause=str(error.strerror)).text
+        # At boot the network may be late, and that must not keep a ship from being steered.
+        if graph.simulated:
+            raise InputError(text) from None
+        return [f"{text}; it will keep trying", *helm.warnings()]
+    return helm.warnings()
 
 
 def _try_writing(folder: Path) -> OSError | None:

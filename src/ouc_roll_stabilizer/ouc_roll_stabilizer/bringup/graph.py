@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from ouc_roll_stabilizer.bringup.helm import HELM_NODE, HELM_PACKAGE, TOKEN_VARIABLE, HelmPanel
 from ouc_roll_stabilizer.bringup.parameter_file import Parameters
 from ouc_roll_stabilizer.bringup.place import Place, Remaps
 from ouc_roll_stabilizer.bringup.run_folder import provide
@@ -18,7 +19,8 @@ STOP_WITHIN_S = MAX_STOP_S + 5  # the limiter centres, and then the recorders cl
 SIMULATOR, ADAPTER = "vessel_sim", "stack_adapter"
 ONBOARD = ("autopilot", "roll_stabilizer", "actuator_limiter", "frequency_estimator")
 RECORDERS = ("recorder", "black_box")
-_PACKAGE = "ouc_roll_stabilizer"
+BYSTANDERS = (*RECORDERS, HELM_NODE)  # the ship sails on without them
+_PACKAGE, _PACKAGES = "ouc_roll_stabilizer", {SIMULATOR: SIMULATOR, HELM_NODE: HELM_PACKAGE}
 
 
 @dataclass(frozen=True)
@@ -26,6 +28,7 @@ class ProcessSpec:
     package: str
     executable: str
     arguments: tuple[str, ...]  # all of them, ROS's too
+    secrets: Mapping[str, str] = field(default_factory=dict, repr=False)  # for its environment
 
 
 @dataclass(frozen=True)
@@ -37,6 +40,7 @@ class Options:
     record: Path | None = None
     black_box: Path | None = None
     black_box_mb: float = DEFAULT_BLACK_BOX_MB
+    helm: HelmPanel | None = None
 
 
 @dataclass(frozen=True)
@@ -79,6 +83,10 @@ class Graph:
             pair for pair in place.topics().items() if pair[1] != place.absolute(pair[0])
         )
         specs = [self._spec(folder, node, {"/**": own}, topics) for node, own in recorders.items()]
+        if helm := options.helm:
+            sections = {"/**": dataclasses.asdict(helm.settings)}
+            spec = self._spec(folder, HELM_NODE, sections, (*topics, *remaps))
+            specs.append(dataclasses.replace(spec, secrets={TOKEN_VARIABLE: helm.token}))
         if options.one_process:
             sections = {f"/**/{place.node_name(node)}": values.pop(node) for node in onboard}
             flags = () if "autopilot" in onboard else ("--no-autopilot",)
@@ -124,5 +132,4 @@ class Graph:
         ]
         for old, new in (("__ns", self.options.place.namespace), *remaps):
             arguments += ["-r", f"{old}:={new}"]
-        package = SIMULATOR if executable == SIMULATOR else _PACKAGE
-        return ProcessSpec(package, executable, tuple(arguments))
+        return ProcessSpec(_PACKAGES.get(executable, _PACKAGE), executable, tuple(arguments))

@@ -22,6 +22,7 @@ _EVERYWHERE = {
     "record": "A new folder, to record every topic to as one bag.",
     "black_box": "A folder to record to without end, in segments. The oldest are deleted.",
     "black_box_mb": f"Megabytes that the black box stays under. Default: {DEFAULT_BLACK_BOX_MB:g}.",
+    "helm": "PORT serves the helm panel on 127.0.0.1, and ADDRESS:PORT on that address.",
 }
 ONBOARD_ARGUMENTS = _EVERYWHERE | {
     "engage": "true starts stabilizing at once. Default: standby, whatever the file says.",
@@ -40,7 +41,7 @@ REPLAY_ARGUMENTS = _EVERYWHERE | {
     "namespace": "As replay_namespace, but only if written out for this file: never a parent's.",
 }
 _TRUE, _FALSE = ("true", "1"), ("false", "0")
-_FOLDERS = ("record", "black_box")
+_NO_SWITCHES = {"record": "a folder", "black_box": "a folder", "helm": "a port"}
 GIVEN_KEY = "ouc_given_before"
 _OF_ROS = ("use_sim_time", "launch-prefix", "launch-prefix-filter", "log_level")
 
@@ -56,6 +57,7 @@ class Scope:
     set_by_includes: Collection[str] = ()
     command_line: Collection[str] = ()
     declared: Collection[str] = ()  # by the launch files around it
+    environment: Mapping[str, str] = field(default_factory=dict, repr=False)
 
     def is_a_parents(self, name: str) -> bool:
         return name in self.declared or name in self.command_line
@@ -89,8 +91,8 @@ def read_arguments(scope: Scope, ours: Collection[str]) -> Arguments:
         value = str(scope.configurations.get(name, "")).strip()
         if value and value == before.get(name) and name not in set_now:
             value = _left_behind(scope, name, value, arguments.warnings)
-        if name in _FOLDERS and value.lower() in ("true", "false"):
-            value = _switch_for_folder(scope, name, value, arguments.warnings)
+        if name in _NO_SWITCHES and value.lower() in ("true", "false"):
+            value = _taken_for_switch(scope, name, value, arguments.warnings)
         arguments.values[name] = value
     return arguments
 
@@ -107,13 +109,13 @@ def _left_behind(scope: Scope, name: str, value: str, warnings: list[str]) -> st
     return value if counts else ""
 
 
-def _switch_for_folder(scope: Scope, name: str, value: str, warnings: list[str]) -> str:
-    """A parent may well have a switch of that name for its own recorder."""
+def _taken_for_switch(scope: Scope, name: str, value: str, warnings: list[str]) -> str:
+    """A parent may well have a switch of that name for something of its own."""
     if value.lower() == "true":
-        text = f"{name}: takes a folder, not {value}"
+        text = f"{name}: takes {_NO_SWITCHES[name]}, not {value}"
         if name in scope.given or name not in scope.declared:
             raise InputError(text)
-        warnings.append(f"{text}, so we record nothing")
+        warnings.append(f"{text}, so we {'serve' if name == 'helm' else 'record'} nothing")
     return ""
 
 

@@ -10,6 +10,7 @@ from ouc_common.files.text import is_number, parse_number
 from ouc_common.settings import Settings
 from ouc_roll_stabilizer.bringup import launch_arguments, rosbag, voyages
 from ouc_roll_stabilizer.bringup.graph import Graph, Options
+from ouc_roll_stabilizer.bringup.helm import read_helm
 from ouc_roll_stabilizer.bringup.launch_arguments import Arguments, Scope, read_arguments
 from ouc_roll_stabilizer.bringup.place import Place, nested
 from ouc_roll_stabilizer.bringup.sections import NodeSection, read_sections
@@ -41,14 +42,14 @@ class Plan:
 
 def onboard(scope: Scope) -> Plan:
     arguments = read_arguments(scope, launch_arguments.ONBOARD_ARGUMENTS)
-    options = _options(arguments, _ships_place(scope, arguments))
+    options = _options(scope, arguments, _ships_place(scope, arguments))
     graph = voyages.beside_ship(_sections(scope, arguments), _chosen(arguments), options)
     return _plan(graph, arguments)
 
 
 def sim(scope: Scope, simulator: Settings) -> Plan:
     arguments = read_arguments(scope, launch_arguments.SIM_ARGUMENTS)
-    options = _options(arguments, _ships_place(scope, arguments))
+    options = _options(scope, arguments, _ships_place(scope, arguments))
     graph = voyages.simulated(_sections(scope, arguments), _chosen(arguments), options, simulator)
     return _plan(graph, arguments)
 
@@ -70,7 +71,7 @@ def replay(scope: Scope) -> Plan:
             f"the replay stays under {place.namespace}: it takes neither `namespace` nor "
             "remappings from a parent. To move it, give replay_namespace"
         )
-    options = _options(arguments, place)
+    options = _options(scope, arguments, place)
     graph = voyages.replaying(_sections(scope, arguments), _chosen(arguments), options)
     if not (bag := Path(values["bag"]).expanduser()).exists():
         arguments.warnings.append(f"bag: {bag} does not exist")
@@ -109,13 +110,14 @@ def _ships_place(scope: Scope, arguments: Arguments) -> Place:
     return pushed if is_pushed else _place(scope, namespace)
 
 
-def _options(arguments: Arguments, place: Place) -> Options:
+def _options(scope: Scope, arguments: Arguments, place: Place) -> Options:
     values = arguments.values
     record, black_box = (
         Path(values[name]).expanduser() if values[name] else None
         for name in ("record", "black_box")
     )
-    options = Options(place, bool(arguments.flag("one_process")), record, black_box)
+    helm = read_helm(values["helm"], scope.environment) if values["helm"] else None
+    options = Options(place, bool(arguments.flag("one_process")), record, black_box, helm=helm)
     if not (size := values["black_box_mb"]):
         return options
     if not is_number(size):

@@ -2,6 +2,7 @@
 
 import atexit
 import inspect
+import sys
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack
 from dataclasses import dataclass, field
@@ -49,6 +50,8 @@ class _Launch:
         claims = {f"the namespace {options.place.namespace}"}
         if plan.bag:
             claims.add(f"the bag {plan.bag.resolve()}")
+        if options.helm:
+            claims.add(f"the helm panel's port {options.helm.settings.port}")
         if shared := claims & self.claims:
             raise InputError(f"two ships in this launch have {min(shared)}; give each its own")
         self.claims |= claims
@@ -115,21 +118,21 @@ def _actions(plan: Plan, environment: dict[str, str]) -> list[Any]:
         plan.graph.processes(folder)
 
     shared = {"env": environment | NODE_ENVIRONMENT, "output": "both"}
-    ours = {
-        "env": environment | NODE_ENVIRONMENT | {START_VARIABLE: FIRST_START},
-        "sigterm_timeout": str(STOP_WITHIN_S),
-    }
+    ours = environment | NODE_ENVIRONMENT | {START_VARIABLE: FIRST_START}
     lasting = {"respawn": True, "respawn_delay": RESTART_AFTER_S, "on_exit": prepare_restart}
     actions = [
         Node(
             package=spec.package,
             executable=spec.executable,
             arguments=list(spec.arguments),
-            **shared | ours,
+            sigterm_timeout=str(STOP_WITHIN_S),
+            **shared | {"env": {**ours, **spec.secrets}},
             **({"on_exit": _end_launch} if spec.executable == SIMULATOR else lasting),
         )
         for spec in plan.graph.processes(folder)
     ]
+    if helm := plan.graph.options.helm:
+        print(helm.invitation(), file=sys.stderr, flush=True)
     if plan.recorder:
         actions.append(ExecuteProcess(cmd=list(plan.recorder), **shared))
     if plan.player:
@@ -177,6 +180,7 @@ def _scope(context: LaunchContext, ours: LaunchDescription) -> Scope:
         },
         command_line=set(command_line),
         declared={text(each.name) for body in bodies for each in body if isinstance(each, kinds)},
+        environment=dict(context.environment),
     )
 
 

@@ -1,11 +1,13 @@
 """The flags that say which nodes start and where, for `ouc run` and `ouc service` alike."""
 
 import argparse
+import os
 from pathlib import Path
 from typing import Any
 
 from ouc_common.errors import InputError
 from ouc_roll_stabilizer.bringup.graph import Options
+from ouc_roll_stabilizer.bringup.helm import read_helm
 from ouc_roll_stabilizer.bringup.place import Place
 from ouc_roll_stabilizer.bringup.sections import NodeSection, read_sections
 from ouc_roll_stabilizer.recording.settings import BLACK_BOX_MB, DEFAULT_BLACK_BOX_MB
@@ -21,6 +23,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--black-box", type=Path, metavar="DIR", help="record without end, deleting the oldest")
     text = f"size that the black box stays under (default: {DEFAULT_BLACK_BOX_MB:g})"
     shared.add_number(parser, "--black-box-mb MB", *BLACK_BOX_MB, text)
+    add("--helm", metavar="[ADDRESS:]PORT", help="serve the helm panel (default: on 127.0.0.1)")
 
 
 def choices(
@@ -31,6 +34,7 @@ def choices(
     own_autopilot = False if arguments.no_autopilot else None
     record, size_mb = vars(arguments).get("record"), arguments.black_box_mb or DEFAULT_BLACK_BOX_MB
     place = Place(arguments.namespace)
-    options = Options(place, arguments.one_process, record, arguments.black_box, size_mb)
+    helm = None if arguments.helm is None else read_helm(arguments.helm, os.environ)
+    options = Options(place, arguments.one_process, record, arguments.black_box, size_mb, helm)
     chosen = shared.chosen_parameters(arguments, own_autopilot=own_autopilot, **more)
     return read_sections(arguments.params) if arguments.params else [], chosen, options

@@ -10,6 +10,7 @@ from pathlib import Path
 from ouc_common.errors import InputError
 from ouc_roll_stabilizer.bringup import voyages
 from ouc_roll_stabilizer.bringup.graph import STOP_WITHIN_S
+from ouc_roll_stabilizer.bringup.helm import TOKEN_VARIABLE
 from ouc_tools.commands import on_board, shared
 from ouc_tools.live.processes import find_executable
 from ouc_tools.progress import warn
@@ -17,6 +18,7 @@ from ouc_tools.progress import warn
 # Which ROS graph to join. A service inherits nothing from the shell in which it was tried.
 _OF_THE_GRAPH = re.compile(r"(ROS2?|RMW|RCUTILS|FASTDDS|FASTRTPS|CYCLONEDDS|ZENOH)_\w+")
 _OF_A_WORKSPACE = ("AMENT_PREFIX_PATH", "PYTHONPATH", "LD_LIBRARY_PATH")
+_TOKEN_FILE = "/etc/ouc-helm.env"
 _UNIT = """\
 [Unit]
 Description=OUC roll stabilizer
@@ -66,10 +68,16 @@ def execute(arguments: argparse.Namespace) -> shared.Outcome:
         raise InputError(f"systemd cannot start in {folder!r}; give --vessel")
     if re.search(r"""["'\\]""", command[0]) or not command[0].isprintable():
         raise InputError(f"systemd cannot run {command[0]!r}; install to a path without quotes")
+    settings = [f"Environment={_quoted(each)}\n" for each in _environment()]
+    if arguments.helm:  # anyone can read a unit, so the token stays out of it
+        settings.append(f"EnvironmentFile=-{_TOKEN_FILE}\n")
+        warn(
+            [f"--helm: write {TOKEN_VARIABLE}=YOUR_TOKEN to {_TOKEN_FILE}, for root alone to read"]
+        )
     unit = _UNIT.format(
         user=user,
         folder=folder.replace("%", "%%"),
-        environment="".join(f"Environment={_quoted(each)}\n" for each in _environment()),
+        environment="".join(settings),
         stop_s=STOP_WITHIN_S + 5,
         command=" ".join(
             [_quoted(command[0]), *(_quoted(w).replace("$", "$$") for w in command[1:])]
@@ -93,6 +101,7 @@ def _command(arguments: argparse.Namespace) -> list[str]:
         "--namespace": arguments.namespace if arguments.namespace != "/" else None,
         "--black-box": arguments.black_box,
         "--black-box-mb": arguments.black_box_mb,
+        "--helm": arguments.helm,
     }
     for flag, value in values.items():
         if value:

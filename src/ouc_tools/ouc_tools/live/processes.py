@@ -6,6 +6,7 @@ import subprocess
 import sys
 import sysconfig
 import time
+from collections.abc import Mapping
 from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import IO
@@ -14,7 +15,13 @@ from ouc_common import lifeline
 from ouc_common.errors import RunError
 from ouc_roll_stabilizer.blocks.claims import claim_ship
 from ouc_roll_stabilizer.bringup.environment import NODE_ENVIRONMENT
-from ouc_roll_stabilizer.bringup.graph import RECORDERS, SIMULATOR, STOP_WITHIN_S, Graph
+from ouc_roll_stabilizer.bringup.graph import (
+    RECORDERS,
+    SIMULATOR,
+    STOP_WITHIN_S,
+    Graph,
+    ProcessSpec,
+)
 from ouc_roll_stabilizer.bringup.run_folder import run_folder
 
 LONGEST_LOG_BYTES = 100_000
@@ -32,8 +39,10 @@ def find_executable(package: str, executable: str) -> Path:
 
 
 class NodeProcess:
-    def __init__(self, command: list[str], log: Path) -> None:
-        self._log, self._log_offset = log, 0
+    def __init__(
+        self, command: list[str], log: Path, secrets: Mapping[str, str] | None = None
+    ) -> None:
+        self._log, self._log_offset, self._secrets = log, 0, dict(secrets or {})
         self.restart_at_s: float | None = None
         self.start(command, lifeline.FIRST_START)
 
@@ -51,7 +60,10 @@ class NodeProcess:
                 stdin=subprocess.DEVNULL,
                 stdout=log,
                 stderr=log,
-                env=os.environ | NODE_ENVIRONMENT | {lifeline.START_VARIABLE: start},
+                env=os.environ
+                | NODE_ENVIRONMENT
+                | self._secrets
+                | {lifeline.START_VARIABLE: start},
                 start_new_session=True,
                 preexec_fn=lambda: lifeline.end_with_parent(signal.SIGKILL),
             )
@@ -84,8 +96,9 @@ class RunningGraph:
             cleanup.enter_context(claim_ship(self._graph.options.place.namespace, os.environ))
             self.folder = cleanup.enter_context(run_folder())
             cleanup.callback(self.stop)
-            for name, command in self._commands().items():
-                self.nodes[name] = NodeProcess(command, self.folder / f"{name}.log")
+            for spec in self._graph.processes(self.folder):
+                log = self.folder / f"{spec.executable}.log"
+                self.nodes[spec.executable] = NodeProcess(_command(spec), log, spec.secrets)
             self._cleanup = cleanup.pop_all()
         return self
 
@@ -93,7 +106,8 @@ class RunningGraph:
         self._cleanup.close()
 
     def restart(self, name: str) -> None:
-        self.nodes[name].start(self._commands()[name])
+        (spec,) = (each for each in self._graph.processes(self.folder) if each.executable == name)
+        self.nodes[name].start(_command(spec))
 
     def stop(self) -> None:
         if self._graph.simulated:  # its bag ends with the voyage, and not with the centring
@@ -114,8 +128,6 @@ class RunningGraph:
                 node.process.kill()
                 node.process.wait()
 
-    def _commands(self) -> dict[str, list[str]]:
-        return {
-            spec.executable: [str(find_executable(spec.package, spec.executable)), *spec.arguments]
-            for spec in self._graph.processes(self.folder)
-        }
+
+def _command(spec: ProcessSpec) -> list[str]:
+    return [str(find_executable(spec.package, spec.executable)), *spec.arguments]

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from ouc_common.errors import RunError
-from ouc_roll_stabilizer.bringup.graph import RECORDERS, RESTART_AFTER_S, Graph
+from ouc_roll_stabilizer.bringup.graph import BYSTANDERS, RECORDERS, RESTART_AFTER_S, Graph
 from ouc_tools.live.processes import RunningGraph
 from ouc_tools.live.view import LiveView
 from ouc_tools.nodes.monitor import Monitor
@@ -31,6 +31,8 @@ def run_session(graph: Graph, view: LiveView, stop_after_s: float | None = None)
         ship_time = None
         if not graph.simulated:
             view.say(f"While it runs, each node's output is in {running.folder}/NODE.log")
+        if helm := graph.options.helm:
+            view.say(helm.invitation())
         while not signals:
             monitor.listen(_LOOK_EVERY_S)
             if (now_s := time.monotonic()) - looked_s < _LOOK_EVERY_S:
@@ -61,7 +63,7 @@ def _has_ended(graph: RunningGraph, view: LiveView) -> bool:
     for name, node in graph.nodes.items():
         status, lines = node.process.poll(), node.new_output()
         # Status 2 is a refused setting. Under way, the other nodes sail on while it is mended.
-        is_refused = status == 2 and name not in RECORDERS and not node.restarted
+        is_refused = status == 2 and name not in BYSTANDERS and not node.restarted
         fatal = is_refused or (name == "vessel_sim" and bool(status))
         _pass_on(lines[:-1] if fatal else lines, view)
         if fatal:

@@ -1,0 +1,1 @@
+"""The helm panel: one node that serves one page."""

@@ -82,7 +82,7 @@ def offline(random: np.random.Generator, duration_s: float, path: Path, marks: M
     lane = Lane(load_scenario(path, vessel), Configuration().roll_stabilizer)
     (track,) = Rehearsal(vessel, [lane], Configuration()).run()
     print(f"Offline, {duration_s / 3600:g} h: {json.dumps(track.figures())}")
-    for time_s, text, _ in track.alarms[:20]:
+    for time_s, text, *_ in track.alarms[:20]:
         print(f"  at {time_s:.0f} s, {text}")
     marks.at_most("offline limit violations", track.limit_violations(), 0)
     marks.at_most("offline false alarms", len(track.alarms), 0)

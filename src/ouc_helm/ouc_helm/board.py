@@ -110,7 +110,7 @@ class Board:
         return {
             "vessel": limiter.values.get("vessel") if limiter else None,
             "mode": own.mode if own else None,
-            **headline(own, statuses.values(), stabilizing)._asdict(),
+            **headline(own, statuses, stabilizing)._asdict(),
             "stabilizing": stabilizing,
             "shadow": self._is_shadow(),
             "enabled": _flag(stabilizer, "enabled"),

@@ -1,10 +1,9 @@
 """The mode, in a helmsman's words."""
 
-from collections.abc import Iterable
 from typing import NamedTuple
 
 from ouc_roll_stabilizer.blocks.alarms import DEGRADED, FAULT, Alarm, Status
-from ouc_roll_stabilizer.blocks.ship_status import stops_stabilizing
+from ouc_roll_stabilizer.blocks.ship_status import obstacles
 
 
 class Headline(NamedTuple):
@@ -13,13 +12,12 @@ class Headline(NamedTuple):
     reason: str
 
 
-def headline(own: Status | None, everyones: Iterable[Status], stabilizing: bool) -> Headline:
+def headline(own: Status | None, everyones: dict[str, Status], stabilizing: bool) -> Headline:
     """`own` is the stabilizer's. Only a ship that is being stabilized gets that word first."""
     if own is None:
         return Headline("silent", "No data", "The stabilizer is not heard from.")
     codes = {each.code for each in own.raised}
     trouble = [each.text for each in own.raised if each.level]
-    stops = [each.text for s in (own, *everyones) for each in s.raised if stops_stabilizing(each)]
     if Alarm.SHADOW_MODE.code in codes:
         reason = "Not stabilizing, not steering: nothing is commanded."
         return Headline("shadow", "Shadow mode", f"{reason} {_sentence(trouble)}".strip())
@@ -30,7 +28,7 @@ def headline(own: Status | None, everyones: Iterable[Status], stabilizing: bool)
     if Alarm.NOT_ENABLED.code in codes:
         return Headline("off", "Stabilizer off", _sentence(trouble) or "It is in standby.")
     if not stabilizing:
-        causes = stops or [each.text for each in own.raised] or ["the limiter is not heard from"]
+        causes = [each.text for each in obstacles(everyones)] or ["the limiter is not heard from"]
         return Headline("paused", "Not stabilizing", _sentence(causes))
     if own.mode == DEGRADED:
         return Headline("degraded", "Stabilizing, degraded", _sentence(trouble))

@@ -15,7 +15,7 @@ from ouc_roll_stabilizer.bringup.environment import NODE_ENVIRONMENT
 from ouc_tools import commands, report
 from ouc_tools.commands.output import refuse_overwrite, refuse_same_file, writable_path, write_text
 
-_REPORTING = ("identify", "design", "operability", "run", "analyze", "simulate", "bench")
+_REPORTING = ("identify", "design", "operability", "run", "analyze", "simulate", "bench", "replay")
 INTERRUPTED = 130
 
 
@@ -47,7 +47,7 @@ def _add_commands(parser: argparse.ArgumentParser, group: Any, words: Sequence[s
             command.add_argument(
                 "--report", type=writable_path, metavar="FILE", help="write one HTML page"
             )
-        if command.prog.split()[1] in (*_REPORTING, "replay") or name == "new":
+        if command.prog.split()[1] in _REPORTING or name == "new":
             command.add_argument("--force", action="store_true", help="overwrite output files")
         command.add_argument("--json", action="store_true", help="print one JSON object")
         command.set_defaults(execute=module.execute)

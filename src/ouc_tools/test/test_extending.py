@@ -109,9 +109,9 @@ def test_a_nonlinear_controller_and_a_monitor_act_in_the_loop(naval, scenario, n
     (alone,) = loop_of(naval, (upright, {})).run()
     assert np.abs(default.records - alone.records).max() < 1e-9
     assert not fine.alarms
-    ((time_s, text, codes),) = stopped.alarms
+    ((time_s, text, codes, *_),) = stopped.alarms
     assert codes == ("cargo_shifted", "latched")
-    assert text.startswith("fault: a list of 4 degrees")
+    assert text.startswith("roll_stabilizer: fault: a list of 4 degrees")
     assert stopped.requests_rad[round(time_s * 50) - 50 :].any()
     assert fin_requests_deg(stopped, time_s) == {0}
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from ouc_tools.cli import main
-from ouc_tools.offline.events import AlarmEvent
+from ouc_tools.events import AlarmEvent
 from ouc_tools.offline.track import Track
 from ouc_tools.operability import study
 from ouc_tools.operability.climate import group_records

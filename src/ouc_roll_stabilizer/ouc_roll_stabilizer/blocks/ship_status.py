@@ -32,7 +32,7 @@ class Heard(NamedTuple):
     status: Status
 
 
-def stops_stabilizing(raised: Raised) -> bool:
+def _stops_stabilizing(raised: Raised) -> bool:
     if raised.code in (Alarm.NODE_SILENT.code, Alarm.INPUT_SILENT.code):
         return any(each in _STOPS_IF_SILENT for each in raised.details)
     return raised.code in _STOPS
@@ -40,9 +40,21 @@ def stops_stabilizing(raised: Raised) -> bool:
 
 def is_stabilizing(statuses: dict[str, Status]) -> bool:
     """The mode alone does not tell: too slow for lift is only `degraded`."""
-    is_idle = STABILIZER in statuses and statuses[STABILIZER].mode in (STANDBY, FAULT)
-    raised = (each for status in statuses.values() for each in status.raised)
-    return not is_idle and not any(map(stops_stabilizing, raised))
+    return not _is_idle(statuses.get(STABILIZER)) and not obstacles(statuses)
+
+
+def obstacles(statuses: dict[str, Status]) -> list[Raised]:
+    """Why it is not stabilizing."""
+    own = statuses.get(STABILIZER)
+    found = [each for status in statuses.values() for each in status.raised]
+    found = [each for each in found if _stops_stabilizing(each)]
+    if own and _is_idle(own):
+        return [each for each in own.raised if each.level or not found] + found
+    return found
+
+
+def _is_idle(status: Status | None) -> bool:
+    return status is not None and status.mode in (STANDBY, FAULT)
 
 
 class StartFilter:
@@ -69,8 +81,9 @@ class StartFilter:
                 self._started_s = -math.inf
         elif now_s < self._quiet_until_s(node):
             self._held[node] = heard
-            rest = (each for each in status.raised if each.code not in _SILENCES)
-            heard = heard._replace(status=status_of(*rest))
+            rest = status_of(*(each for each in status.raised if each.code not in _SILENCES))
+            is_waiting = _is_idle(status) and not _is_idle(rest)
+            heard = heard._replace(status=rest._replace(mode=STANDBY) if is_waiting else rest)
         return [*counting, heard]
 
     def overdue(self, now_s: float) -> list[Heard]:

@@ -146,7 +146,7 @@ class StabilizerNode(DesigningNode):
         outputs = self.stabilizer.step(self._topics.inputs(sample, uses), send)
         if self._overruns.are_many(time.thread_time() - began_s, self.stabilizer.clock.period_s):
             self.stabilizer.stop_planning(0, Alarm.PLAN_LATE())
-        if outputs.alarmed:  # at once, since a ship in lock-step may be past it soon
+        if outputs.changed:  # at once, since a ship in lock-step may be past it soon
             self.announce(sample.arrived_s)
         if outputs.observed is not None:
             disturbance = Disturbance()

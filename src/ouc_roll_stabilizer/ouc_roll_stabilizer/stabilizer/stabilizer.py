@@ -45,7 +45,7 @@ class Outputs:
     observed: Array | None  # see `disturbance`; None while the IMU is unsound in every lane
     begun: list[int]  # lanes whose design changed with this sample
     due: Due
-    alarmed: list[int]  # lanes with a new alarm
+    changed: list[int]  # lanes with a new status
 
 
 class Stabilizer:
@@ -100,9 +100,15 @@ class Stabilizer:
     def status(self) -> Status:
         """Of the first lane, as an operator reads it."""
         if self.trial.running:
-            return Status(ACTIVE, (Alarm.TRIAL_RUNNING(),))
+            return self.lane_status(0)
         mode, raised = self.supervisor.statuses[0]
         return Status(mode, raised + self.trial.outcome + self.servo_fit.notes)
+
+    def lane_status(self, lane: int) -> Status:
+        """For the logbook of a run without nodes."""
+        if self.trial.running:
+            return Status(ACTIVE, (Alarm.TRIAL_RUNNING(),))
+        return self.supervisor.statuses[lane].after(*[Alarm.SHADOW_MODE()] * bool(self.shadow))
 
     def start_trial(self) -> None:
         """From standby, to which it returns. Raises InputError with the reason if it cannot."""
@@ -144,9 +150,9 @@ class Stabilizer:
             monitor.before_law(step_s, seen)
         self._unreviewed_s += step_s
         due: Due = []
-        alarmed: list[int] = []
+        changed: list[int] = []
         if self.review_now or self._unreviewed_s >= self._review_every_s:
-            alarmed = self._review(inputs)
+            changed = self._review(inputs)
             seas, period_s = self._seas.moved(), self.clock.period_s
             servos, usable = self.servo_fit.moved(supervisor.usable), supervisor.usable
             due = self._schedule.due(
@@ -172,7 +178,7 @@ class Stabilizer:
             self._seas.add(step_s, seen.observed[:, disturbance.INNOVATION])
             for monitor in supervisor.monitors:
                 monitor.after_law(step_s, seen)
-        return Outputs(command, None if self._blind else seen.observed, begun, due, alarmed)
+        return Outputs(command, None if self._blind else seen.observed, begun, due, changed)
 
     def _sense(self, step_s: float, inputs: Inputs) -> None:
         """Fills in the signals, all but the heel."""
@@ -216,7 +222,7 @@ class Stabilizer:
         for lane in self.laws.failed.nonzero()[0].tolist():
             self.laws.failed[lane] = False
             self.stop_planning(lane, Alarm.PLAN_FAILED())
-        alarmed = self.supervisor.review(elapsed_s, self._seen)
+        changed = self.supervisor.review(elapsed_s, self._seen)
         turned_rad = self.reference.follow(self._now.heading_error)
         turned_rad += self.reference.rate_radps * elapsed_s
         free_roll_rad = self._seen.observed[:, disturbance.FREE_ROLL]
@@ -233,7 +239,7 @@ class Stabilizer:
         elif self._trial_pending and self._speed_known:
             self._trial_pending = False
             self.start_trial()
-        return alarmed
+        return changed
 
     def _follow_designs(self, lanes: Iterable[int]) -> None:
         for lane in lanes:

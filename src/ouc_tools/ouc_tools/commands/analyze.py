@@ -13,7 +13,8 @@ from ouc_tools.analysis.spectrum import Spectrum, spectrum_of
 from ouc_tools.analysis.tracking import track
 from ouc_tools.commands.log_flags import add_log_arguments, log_from
 from ouc_tools.commands.shared import Outcome
-from ouc_tools.logs.log import Log
+from ouc_tools.events import UNRECORDED
+from ouc_tools.logs.log import ALARMS, Log
 
 _MOST_LISTED = 100
 
@@ -23,7 +24,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> Outcome:
-    log = log_from(arguments, ("roll", "heading", "speed"))
+    log = log_from(arguments, ("roll", "heading", "speed", ALARMS))
     record = record_of(log.times_s, log.channels["roll"])
     spectrum = spectrum_of(record)
     estimates = []
@@ -32,9 +33,10 @@ def execute(arguments: argparse.Namespace) -> Outcome:
     data = _figures(log, record, spectrum, estimates)
     answer = _answer(data)
     notes = [f"  note: {note}" for note in log.notes]
+    alarms = log.history.summary() if log.history else []
     return Outcome(
-        "\n".join([f"{log.path}, roll from {log.source}", answer, *notes]),
-        data,
+        "\n".join([f"{log.path}, roll from {log.source}", answer, *alarms, *notes]),
+        data | (log.history.data() if log.history else UNRECORDED),
         lambda: report.motion.motion_report(log, record, spectrum, estimates, answer),
     )
 

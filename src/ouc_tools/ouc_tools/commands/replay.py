@@ -13,9 +13,11 @@ from ouc_roll_stabilizer.bringup.graph import Options
 from ouc_roll_stabilizer.bringup.place import Place
 from ouc_roll_stabilizer.bringup.voyages import IN_REPLAY
 from ouc_roll_stabilizer.topics import played_topics
+from ouc_tools import report
 from ouc_tools.commands import shared
 from ouc_tools.commands.output import writable_path, write_text
 from ouc_tools.configuration import Configuration, load_configuration
+from ouc_tools.events import UNRECORDED
 from ouc_tools.live.isolation import isolated_domain
 from ouc_tools.progress import progress_bar
 from ouc_tools.replay.exact import ExactReplay, Replayed
@@ -144,4 +146,14 @@ def _outcome(
         "rudder_std_deg": rudder_deg,
         "fin_std_deg": fin_deg,
     }
-    return shared.Outcome("\n".join(lines), data)
+    answer, recorded = "\n".join(lines), recording.history()
+    data |= recorded.data() if recorded else UNRECORDED
+    lines += recorded.summary("Recorded alarms") if recorded else []
+    if result.history:
+        data["replayed"] = result.history.data()
+        lines += result.history.summary("Alarms of this replay")
+    return shared.Outcome(
+        "\n".join(lines),
+        data,
+        lambda: report.replay.replay_report(recording, result, recorded, answer),
+    )

@@ -1,6 +1,7 @@
 """`ouc run`. Beside a real ship it loads nothing of the simulator."""
 
 import argparse
+import time
 from pathlib import Path
 
 from ouc_common.errors import InputError
@@ -9,6 +10,7 @@ from ouc_tools import report
 from ouc_tools.commands import on_board, shared
 from ouc_tools.live.session import run_session
 from ouc_tools.live.view import LiveView
+from ouc_tools.nodes.monitor import MOST_KEPT
 from ouc_tools.progress import warn
 from vessel_model import load_vessel
 
@@ -73,11 +75,17 @@ def _run_external(arguments: argparse.Namespace) -> shared.Outcome:
         waiting = "; not steering until autopilot/engage is called"
         state += "; steering" if autopilot.steer_at_start else waiting
     view = LiveView(f"{title}, {state}. Ctrl-C stops.", None)
+    started = time.strftime("%Y-%m-%dT%H:%M:%SZ", time.gmtime())
     heard = run_session(graph, view, arguments.duration)
+    history = heard.history()
     resyntheses = max(heard.retunes - 1, 0)
     figures = {"resyntheses": resyntheses, **view.prediction()}
     lines = shared.shadow_lines(figures, settings.shadow)
-    summary = "\n".join([f"Stopped after {resyntheses} re-syntheses.", *lines])
+    lines += [f"Times count from the start, at {started}."] * bool(history.lines())
+    lines += [f"Only the last {MOST_KEPT} statuses were kept."] * heard.has_forgotten
+    answer = "\n".join([f"Stopped after {resyntheses} re-syntheses.", *lines])
     return shared.Outcome(
-        summary, figures, lambda: report.voyage.on_board_report(title, summary, heard.designs)
+        "\n".join([answer, *history.summary()]),
+        {**figures, "started_utc": started, **history.data()},
+        lambda: report.voyage.on_board_report(title, answer, heard.designs, history),
     )

@@ -48,7 +48,7 @@ def _sail(graph: Graph, chosen_domain: int | None, history: Path) -> shared.Outc
         title = f"{scenario.name} on {vessel.name}: five nodes, on loopback in DDS domain {domain}."
         view = LiveView(title, scenario.duration_s)
         heard = run_session(graph, view)
-    designs, alarms = list(heard.designs), list(heard.alarms)
+    designs, alarms = list(heard.designs), heard.history()
     records = np.fromfile(history).reshape(-1, RECORD_SIZE)
     if not len(records):
         raise KeyboardInterrupt
@@ -69,7 +69,7 @@ def _sail(graph: Graph, chosen_domain: int | None, history: Path) -> shared.Outc
     lines = shared.shadow_lines(figures, configuration.roll_stabilizer.shadow)
     return shared.Outcome(
         "\n".join([_summary(track, figures), *lines]),
-        figures,
+        figures | alarms.data(),
         lambda: report.voyage.voyage_report(
             sailed, configuration.controller_on(vessel), track, off_track
         ),
@@ -91,4 +91,4 @@ def _summary(track: Track, figures: dict[str, float]) -> str:
         f"  re-syntheses after the first estimate: {figures['resyntheses']}; "
         f"limit violations: {figures['limit_violations']}"
     )
-    return "\n".join(lines + shared.alarm_lines(track.alarms))
+    return "\n".join(lines + track.history.summary())

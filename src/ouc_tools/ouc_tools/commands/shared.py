@@ -12,7 +12,6 @@ from ouc_common.run_limits import MAX_DURATION_S, MAX_SEED
 from ouc_roll_stabilizer import controllers
 from ouc_roll_stabilizer.bringup.place import nested
 from ouc_tools import report as pages
-from ouc_tools.offline.events import AlarmEvent
 
 _PARAMETER_FLAGS = ("vessel", "controller", "scenario", "shadow", "start_with_trial", "seed")
 SHADOW_HELP = "command nothing, and predict the roll"
@@ -98,8 +97,3 @@ def text_table(header: Sequence[str], rows: Sequence[Sequence[object]]) -> str:
     cells = [header, *([f"{c:.2f}" if isinstance(c, float) else str(c) for c in r] for r in rows)]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     return "\n".join("  ".join(map(str.rjust, row, widths)) for row in cells)
-
-
-def alarm_lines(alarms: Sequence[AlarmEvent], most: int = 12) -> list[str]:
-    lines = [f"  at {time_s:.1f} s, {text}" for time_s, text, _ in alarms[:most]]
-    return lines + [f"  and {len(alarms) - most} more alarms"] * (len(alarms) > most)

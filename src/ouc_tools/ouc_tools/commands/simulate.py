@@ -8,7 +8,7 @@ from ouc_tools import report
 from ouc_tools.commands import shared
 from ouc_tools.commands.output import writable_path, write_text
 from ouc_tools.commands.simulation_flags import configuration_from, scenario_from
-from ouc_tools.offline.events import AlarmEvent
+from ouc_tools.events import AlarmHistory, shortened
 from ouc_tools.offline.loop import Lane
 from ouc_tools.offline.sweep import sweep
 from ouc_tools.offline.track import Track
@@ -39,8 +39,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def _figures_and_alarms(track: Track) -> tuple[dict[str, float], list[AlarmEvent]]:
-    return track.figures(), track.alarms
+def _figures_and_alarms(track: Track) -> tuple[dict[str, float], AlarmHistory]:
+    return track.figures(), track.history
+
+
+def _alarm_lines(by_seed: dict[int, AlarmHistory]) -> list[str]:
+    label = "  seed {}:".format if len(by_seed) > 1 else lambda _: " "
+    lines = [(seed, line) for seed, history in by_seed.items() for line in history.lines()]
+    return shortened([f"{label(seed)} {line.strip()}" for seed, line in lines])
 
 
 def execute(arguments: argparse.Namespace) -> shared.Outcome:
@@ -66,19 +72,23 @@ def execute(arguments: argparse.Namespace) -> shared.Outcome:
     results = [_figures_and_alarms(track) for track in kept[:1]]
     if rest := lanes[len(results) :]:
         results += sweep(vessel, rest, configuration, _figures_and_alarms)
-    figures, alarms = zip(*results, strict=True)
+    figures, histories = zip(*results, strict=True)
     if arguments.csv:
         write_text(arguments.csv, clean_log(kept[0], with_commands=settings.start_with_trial))
-    runs = [{"seed": seed, **each} for seed, each in zip(seeds, figures, strict=True)]
+    runs = [
+        {"seed": seed, **own, **history.data()}
+        for seed, (own, history) in zip(seeds, results, strict=True)
+    ]
+    by_seed = dict(zip(seeds, histories, strict=True))
     controller = configuration.controller_on(vessel)
     title = f"{scenario.name} on {vessel.name}, {scenario.duration_s:g} s, {controller}"
     rows = [[run[name] for name in _COLUMNS] for run in runs]
     data = {"scenario": scenario.name, "vessel": vessel.name, "controller": controller}
-    summary = [title, shared.text_table(_COLUMNS, rows), *shared.alarm_lines(alarms[0])]
+    summary = [title, shared.text_table(_COLUMNS, rows), *_alarm_lines(by_seed)]
     summary += shared.shadow_lines(figures[0], settings.shadow)
-    table = (_COLUMNS, rows) if len(runs) > 1 else None
+    several = ((_COLUMNS, rows), by_seed) if len(runs) > 1 else None
     return shared.Outcome(
         "\n".join(summary),
         {**data, "runs": runs},
-        lambda: report.voyage.voyage_report(scenario, controller, kept[0], kept[1], table),
+        lambda: report.voyage.voyage_report(scenario, controller, kept[0], kept[1], several),
     )

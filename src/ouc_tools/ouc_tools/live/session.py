@@ -15,15 +15,13 @@ _LOOK_EVERY_S = 0.1
 _STALLED_AFTER_S = 90.0
 _RETRY_AFTER_S = 5.0
 _AT_ONCE_S = 3.0  # longer than a node takes to load and refuse its settings
-_MOST_DESIGNS_KEPT = 1000  # of a real voyage, which has no end
 
 
 def run_session(graph: Graph, view: LiveView, stop_after_s: float | None = None) -> Monitor:
     """It ends with the simulator, when the wall clock's time is up, or on a signal."""
-    most_designs = None if graph.simulated else _MOST_DESIGNS_KEPT
     with (
         _noting_signals(is_last_job=not graph.simulated) as signals,
-        Monitor(graph.options.place.namespace, most_designs) as monitor,
+        Monitor(graph.options.place.namespace, simulated=graph.simulated) as monitor,
         RunningGraph(graph) as running,
         view,
     ):

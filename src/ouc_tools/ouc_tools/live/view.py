@@ -127,6 +127,13 @@ class LiveView:
             facts["time"] = f"{float(values['time_s']):.0f} of {self._duration_s:g} s"
         if "roll_deg" in values:
             facts["roll"] = f"{float(values['roll_deg']):+.1f} deg"
+        for joint, label in (("fin", "fins"), ("rudder", "rudder")):
+            if not float(values.get(f"{joint}_limit_deg", 0)):  # it is not fitted
+                continue
+            if f"{joint}_deg" in values:
+                facts[label] = f"{float(values[f'{joint}_deg']):+.1f} deg"
+            else:
+                facts[label] = f"{float(values[f'{joint}_command_deg']):+.1f} deg, as ordered"
         if "wave_frequencies_radps" in values:
             listed = values["wave_frequencies_radps"]
             facts["frequencies"] = f"{listed} rad/s" if listed else "none"

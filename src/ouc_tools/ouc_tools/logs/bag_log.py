@@ -3,6 +3,7 @@
 import itertools
 from array import array
 from collections.abc import Collection
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -12,8 +13,10 @@ from ouc_common.errors import InputError
 from ouc_common.signals import Array
 from ouc_tools.bags.reader import Bag
 from ouc_tools.bags.speed_topic import find_speed
+from ouc_tools.bags.statuses import BagStatuses
+from ouc_tools.logbook import ship_clock
 from ouc_tools.logs.bag_fields import IMU, JOINTS, read_rows
-from ouc_tools.logs.log import Log
+from ouc_tools.logs.log import ALARMS, Log, tidied
 from ouc_tools.logs.options import MAX_BAG_SAMPLES, Options
 from ouc_tools.logs.timeline import held
 from ouc_tools.progress import progress_bar
@@ -34,11 +37,13 @@ def read_bag(path: Path, options: Options, channels: Collection[str]) -> Log:
         if (count := bag.counts[imu]) > MAX_BAG_SAMPLES:
             raise InputError(f"{path}: {count} IMU samples is past the limit of {MAX_BAG_SAMPLES}")
         carried = {imu: _MOTION, **_other_topics(bag, options, channels, notes)}
-        tables, bad = _tables(bag, carried)
+        statuses = BagStatuses(bag, imu) if ALARMS in channels else None
+        tables, bad = _tables(bag, carried, statuses)
         if bag.cut_short:
             notes.append("the bag is cut short or damaged, and was read as far as it goes")
     if bad:
         notes.append(f"bad messages (damaged, or with no orientation): {bad}")
+    last_inputs_s = [table[:, _RECEIVED].max() for table in tables.values() if len(table)]
     motion = tables.pop(imu)
     if not len(motion) and not bad:
         raise InputError(f"{path}: {imu} was silent throughout")
@@ -56,11 +61,17 @@ def read_bag(path: Path, options: Options, channels: Collection[str]) -> Log:
         for at, name in enumerate(carried[topic], start=_VALUES):
             if name in channels:
                 values[name] = held(table[:, clock], table[:, at], motion[:, clock])
+    times_s = stamps_s if is_stamped else received_s
     if options.rate_hz:
-        return Log(path, imu, np.arange(len(motion)) / options.rate_hz, values, notes, bad)
-    if not is_stamped:
+        times_s = np.arange(len(motion)) / options.rate_hz
+    elif not is_stamped:
         notes.append("the IMU's stamps stand still: the times of recording were used")
-    return Log(path, imu, stamps_s if is_stamped else received_s, values, notes, bad)
+    if not (statuses and statuses.topic):
+        return tidied(Log(path, imu, times_s, values, notes, bad))
+    # As a channel, the times of recording stay with their samples while those are put in order.
+    log = tidied(Log(path, imu, times_s, values | {"received": received_s}, notes, bad))
+    to_log_s = ship_clock(log.channels.pop("received"), log.times_s)
+    return replace(log, history=statuses.history(to_log_s, last_inputs_s))
 
 
 def _other_topics(
@@ -99,18 +110,26 @@ def _other_topics(
     return carried
 
 
-def _tables(bag: Bag, carried: dict[str, tuple[str, ...]]) -> tuple[dict[str, Array], int]:
+def _tables(
+    bag: Bag, carried: dict[str, tuple[str, ...]], statuses: BagStatuses | None
+) -> tuple[dict[str, Array], int]:
     """For each topic, rows of receive time, stamp and values; and the count of bad messages."""
-    decoders = {topic: bag.decoder(topic) for topic in carried}
+    topics = [*carried, *([statuses.topic] if statuses and statuses.topic else [])]
+    decoders = {topic: bag.decoder(topic) for topic in topics}
     rows = {topic: array("d") for topic in carried}
-    stream, bad = bag.raw_messages(carried), 0
+    stream, bad = bag.raw_messages(topics), 0
     with progress_bar("reading", sum(bag.counts[topic] for topic in carried)) as advance:
         while True:
-            batch: dict[str, list[Any]] = {topic: [] for topic in carried}
+            batch: dict[str, list[Any]] = {topic: [] for topic in topics}
             for topic, received_ns, data in itertools.islice(stream, _BATCH):
                 batch[topic] += received_ns, data  # flat, which spares the garbage collector
             if not any(batch.values()):
                 break
+            if statuses and statuses.topic:
+                flat = batch.pop(statuses.topic)
+                for received_ns, data in zip(flat[::2], flat[1::2], strict=True):
+                    if (message := decoders[statuses.topic](data)) is not None:
+                        statuses.add(received_ns, message)
             for topic, flat in batch.items():
                 values = read_rows(bag.topics[topic], decoders[topic], flat[1::2])
                 table = np.column_stack([np.array(flat[::2], float) / 1e9, values])

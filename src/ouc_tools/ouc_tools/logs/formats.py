@@ -9,15 +9,17 @@ from ouc_common.files.text import detect_encoding, text_blocks
 from ouc_tools.bags.reader import is_bag
 from ouc_tools.logs.bag_log import read_bag
 from ouc_tools.logs.csv_log import read_csv
-from ouc_tools.logs.log import Log, tidied
+from ouc_tools.logs.log import ALARMS, Log, tidied
 from ouc_tools.logs.nmea_log import is_nmea, read_nmea
 from ouc_tools.logs.options import MAX_TEXT_BYTES, Options
 from ouc_tools.progress import progress_bar
 
 
 def read_log(path: Path, options: Options, channels: Collection[str]) -> Log:
-    read = read_bag if is_bag(path) else _read_text_log
-    log = tidied(read(path, options, channels))
+    if is_bag(path):
+        log = read_bag(path, options, channels)
+    else:
+        log = tidied(_read_text_log(path, options, [each for each in channels if each != ALARMS]))
     if options.invert_roll:
         for name in {"roll", "roll_rate"} & log.channels.keys():
             log.channels[name] *= -1

@@ -9,12 +9,14 @@ import numpy as np
 from ouc_common.errors import InputError
 from ouc_common.files.columns import BadLines
 from ouc_common.signals import Array, wrap
+from ouc_tools.events import AlarmHistory
 from ouc_tools.logs.timeline import ordered
 
 CHANNELS = (
     *("roll", "roll_rate", "heading", "yaw_rate", "rudder", "fin", "speed"),
     *("rudder_command", "fin_command"),
 )
+ALARMS = "alarms"  # asked for like a channel
 _MAX_TIME_S = 1e11
 _MAX_SPEED_MPS = 50.0
 _MOST_WILD_SHARE = 0.1
@@ -31,6 +33,7 @@ class Log:
     channels: dict[str, Array]  # only those that the log has
     notes: list[str]  # whatever was skipped or assumed
     bad_lines: int = 0  # or messages
+    history: AlarmHistory | None = None  # of a bag with our nodes' statuses, if asked for
 
 
 def bad_line_notes(bad: BadLines) -> list[str]:

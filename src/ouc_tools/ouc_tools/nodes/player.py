@@ -84,6 +84,7 @@ class Player:
             raise RunError(f"the nodes did not connect within {_START_WITHIN_S:g} s")
         streams, result = self._recording.streams, Replayed(self._recording)
         clock, due_s = SampleClock(), time.monotonic()
+        played_s = []  # when each sample was sent, and its time in the recording
         played = [
             [(e.received_ns, topic, e) for e in streams[topic].entries]
             for topic in self._publishers
@@ -95,6 +96,7 @@ class Player:
             due_s += clock.advance(entry.stamp_ns, received_ns * 1e-9)
             self._listen(lambda: fast, due_s - time.monotonic())
             self._answers.clear()
+            played_s.append((time.monotonic(), self._recording.clock(received_ns * 1e-9)))
             self._clock.publish(Clock(clock=messages.time_message(entry.stamp_ns)))
             self._publishers[topic].publish(_message(topic, entry))
             self._listen(lambda: clock.stamp_ns in self._answers, _ANSWER_WITHIN_S)
@@ -102,6 +104,7 @@ class Player:
                 result.add(entry.stamp_ns, np.array(answer), received_ns)
             advance(1)
         result.designs = max(len(self._monitor.designs) - 1, 0)
+        result.history = self._monitor.history(played_s)
         if not result.commands:
             raise RunError("the nodes gave no command")
         return result

@@ -24,7 +24,7 @@ class Lookout:
     def step(
         self, step_s: float, reading: Array, limiter: Limiter, autopilot: Autopilot
     ) -> list[tuple[int, Status]]:
-        """The lanes that have a new alarm."""
+        """The lanes whose alarms have changed."""
         self._elapsed_s += step_s
         self._sums = sums = self._sums + reading * step_s
         if self._elapsed_s < self._every_s:
@@ -39,7 +39,7 @@ class Lookout:
             watch.gear.hear(rudder_rad)
             watch.review(float(limiter.command_rad[lane, RUDDER]), error_rad)
             raised = [*filter(None, [watch.failure()]), *watch.alarms()]
-            if raised and raised != self._raised[lane]:
+            if raised != self._raised[lane]:
                 found.append((lane, status_of(*raised)))
             self._raised[lane] = raised
         self._elapsed_s = self._sums = 0.0

@@ -7,6 +7,7 @@ import numpy as np
 
 from ouc_common.signals import Array
 from ouc_roll_stabilizer.autopilot.autopilot import Autopilot
+from ouc_roll_stabilizer.blocks.agreement import STABILIZER
 from ouc_roll_stabilizer.blocks.alarms import Status
 from ouc_roll_stabilizer.blocks.signals import MOTION
 from ouc_roll_stabilizer.limiter.limiter import Limiter
@@ -14,7 +15,8 @@ from ouc_roll_stabilizer.settings import StabilizerSettings
 from ouc_roll_stabilizer.stabilizer.inputs import Inputs
 from ouc_roll_stabilizer.stabilizer.stabilizer import Outputs
 from ouc_tools.configuration import Configuration
-from ouc_tools.offline.events import AlarmEvent, DesignEvent
+from ouc_tools.events import DesignEvent
+from ouc_tools.logbook import Logbook
 from ouc_tools.offline.lookout import Lookout
 from ouc_tools.offline.retuner import RetunedStabilizer
 from ouc_tools.offline.track import Track
@@ -58,7 +60,7 @@ class ClosedLoop:
         kept = [i for i, lane in enumerate(lanes) if lane.keeps_readings]
         self._readings = {i: np.empty((steps, plant.READING_SIZE)) for i in kept}
         self._designs: list[list[DesignEvent]] = [[] for _ in lanes]
-        self._alarms: list[list[AlarmEvent]] = [[] for _ in lanes]
+        self._logbooks, self._in_trial = [Logbook() for _ in lanes], False
         self._note_designs(range(count))
         self._wire(lanes, configuration)
 
@@ -69,7 +71,7 @@ class ClosedLoop:
         return [
             Track(
                 *(self._vessel, step_s, self._records[:, i], designs, self._requests[:, i]),
-                alarms=self._alarms[i],
+                history=self._logbooks[i].history(self.simulator.stamp_ns * 1e-9),
                 shadow=shadow.figures(i) if shadow else {},
                 readings=self._readings.get(i),
             )
@@ -99,13 +101,11 @@ class ClosedLoop:
         if self._lookout:
             found = self._lookout.step(step_s, reading, self.limiter, self.autopilot)
             for lane, status in found:
-                self._note_alarm(lane, status, "autopilot: ")
+                self._note(lane, "autopilot", status)
         measured = reading[:, plant.RUDDER_ANGLE : plant.SPEED]
         outputs = self._stabilize(
             Inputs(stamp_ns, motion, speed_mps, measured, self.limiter.report)
         )
-        for lane in outputs.alarmed:
-            self._note_alarm(lane, self.stabilizer.supervisor.statuses[lane])
         command = self.limiter.step(step_s, steering, outputs.command_rad)
         return np.outer(self.limiter.steering_rad, [1, 0]) if self.stabilizer.shadow else command
 
@@ -113,6 +113,11 @@ class ClosedLoop:
         outputs = self.stabilizer.step(inputs)
         self._requests[self.simulator.steps_done] = outputs.command_rad
         self._note_designs(outputs.begun)
+        was_in_trial, self._in_trial = self._in_trial, self.stabilizer.trial.running
+        for lane in (
+            outputs.changed if was_in_trial == self._in_trial else range(len(self._designs))
+        ):
+            self._note(lane, STABILIZER, self.stabilizer.lane_status(lane))
         return outputs
 
     def _note_designs(self, lanes: Iterable[int]) -> None:
@@ -121,9 +126,8 @@ class ClosedLoop:
             event = DesignEvent(time_s, design.request.cause, design.frequencies_radps)
             self._designs[lane].append(event)
 
-    def _note_alarm(self, lane: int, status: Status, prefix: str = "") -> None:
-        time_s, codes = self.simulator.stamp_ns * 1e-9, tuple(each.code for each in status.raised)
-        self._alarms[lane].append(AlarmEvent(time_s, f"{prefix}{status}", codes))
+    def _note(self, lane: int, node: str, status: Status) -> None:
+        self._logbooks[lane].note(self.simulator.stamp_ns * 1e-9, node, status)
 
     def _keep(self, records: Array) -> None:
         done = self.simulator.steps_done

@@ -12,7 +12,6 @@ from ouc_common.errors import InputError
 from ouc_common.signals import RUDDER, Array
 from ouc_roll_stabilizer.autopilot.helm import Helm
 from ouc_roll_stabilizer.autopilot.watch import Velocity
-from ouc_roll_stabilizer.blocks.alarms import Status
 from ouc_roll_stabilizer.limiter.last_guard import LastGuard
 from ouc_roll_stabilizer.stabilizer.inputs import StabilizerTopics
 from ouc_tools.configuration import Configuration
@@ -39,7 +38,6 @@ class Rehearsal(ClosedLoop):
         self._guard = LastGuard(vessel, configuration.actuator_limiter.updated(_STEERING), 0.0)
         self._watch = LimitWatch(vessel, self.simulator.step_s)
         self._angles_rad = np.zeros((1, 2))
-        self._statuses: dict[str, Status] = {}
 
     def _pass_orders(self) -> None:
         if (ordered_rad := float(self.simulator.setpoints_rad[0])) != self._ordered_rad:
@@ -58,9 +56,8 @@ class Rehearsal(ClosedLoop):
             self.helm.hear_limiter(command.report.rudder_rad)
             self._angles_rad = np.array([command.angles_rad])
             self._watch.add(command.stamp_ns, now_s, self._angles_rad[0])
-        self._note("roll_stabilizer", self.stabilizer.supervisor.statuses[0])
-        self._note("autopilot", self.helm.status)
-        self._note("actuator_limiter", self._guard.status(now_s))
+        self._note(0, "autopilot", self.helm.status)
+        self._note(0, "actuator_limiter", self._guard.status(now_s))
         return self._angles_rad
 
     def _deliver(self, sensed: Sensed, now_s: float) -> None:
@@ -86,8 +83,3 @@ class Rehearsal(ClosedLoop):
         if steering := self.helm.step(stamp_ns, motion, turning_radps, now_s):
             self._guard.autopilot.add(stamp_ns, steering, now_s)
             self._topics.autopilot.add(stamp_ns, steering, now_s)
-
-    def _note(self, node: str, status: Status) -> None:
-        if status.is_news_after(self._statuses.get(node)):
-            self._note_alarm(0, status, f"{node}: ")
-        self._statuses[node] = status

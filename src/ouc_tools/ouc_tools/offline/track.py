@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ouc_common.signals import HEADING, ROLL, Array, wrap
-from ouc_tools.offline.events import AlarmEvent, DesignEvent
+from ouc_tools.events import AlarmEvent, AlarmHistory, DesignEvent
 from vessel_model import Vessel
 from vessel_sim import plant
 from vessel_sim.simulator import FIN_COMMAND, RUDDER_COMMAND, SETPOINT, check_afloat
@@ -21,10 +21,14 @@ class Track:
     records: Array  # (steps, RECORD_SIZE)
     designs: list[DesignEvent] = field(default_factory=list)
     requests_rad: Array | None = None  # the stabilizer's commands before the limiter
-    alarms: list[AlarmEvent] = field(default_factory=list)
+    history: AlarmHistory = field(default_factory=AlarmHistory)
     counted_violations: int | None = None  # where commands did not come one per record
     shadow: dict[str, float] = field(default_factory=dict)  # its prediction
     readings: Array | None = None  # what the sensors read, before any fault, if it was kept
+
+    @property
+    def alarms(self) -> list[AlarmEvent]:
+        return self.history.alarms
 
     @property
     def times_s(self) -> Array:

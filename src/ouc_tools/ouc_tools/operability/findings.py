@@ -109,7 +109,7 @@ class Findings:
                 f"{time_s:.0f}",
                 text,
             ]
-            for (sea, speed, heading), ((time_s, text, _), *_) in cells[:_MAX_LISTED_ALARMS]
+            for (sea, speed, heading), ((time_s, text, *_), *_) in cells[:_MAX_LISTED_ALARMS]
         ]
         if (more := len(cells) - len(rows)) > 0:
             rows.append([f"and {more} more", "", "", "", "see --json"])
@@ -159,5 +159,7 @@ class Findings:
             "rudder_limited_share": rudder,
             "fin_limited_share": fin,
             "saturated": bool(study.saturated[index]),
-            "alarms": [{"time_s": at, "text": text} for at, text, _ in study.alarms.get(index, [])],
+            "alarms": [
+                {"time_s": at, "text": text} for at, text, *_ in study.alarms.get(index, [])
+            ],
         }

@@ -20,6 +20,7 @@ from ouc_roll_stabilizer.stabilizer.inputs import JOINT_TOPICS, StabilizerTopics
 from ouc_roll_stabilizer.stabilizer.redesign.record import recorded_request
 from ouc_roll_stabilizer.stabilizer.stabilizer import Stabilizer
 from ouc_tools.configuration import Configuration
+from ouc_tools.events import AlarmHistory
 from ouc_tools.replay.recording import Entry, Recording, Stream
 from vessel_model import load_vessel
 
@@ -42,6 +43,8 @@ class Replayed:
         shadow = recording.streams["shadow/command"]
         self._recorded = shadow if shadow.entries else recording.streams["actuators/command"]
         self.commands: list[tuple[int, Array]] = []  # with their stamps
+        self.recorded_at_s: list[float] = []  # for each command
+        self.history: AlarmHistory | None = None  # its own, where that is not the recorded one
         self.differences_rad: list[float] = []
         self.designs, self.skipped_s, self.compared_from_ns = 0, 0.0, -math.inf
         self.corrections: list[str] = []  # made since the bag was recorded
@@ -51,6 +54,7 @@ class Replayed:
 
     def add(self, stamp_ns: int, command_rad: Array, near_ns: int) -> None:
         self.commands.append((stamp_ns, command_rad.copy()))
+        self.recorded_at_s.append(near_ns * 1e-9)
         recorded_rad = self._recorded.stamped(stamp_ns, near_ns)
         if recorded_rad is not None and stamp_ns >= self.compared_from_ns:
             self.differences_rad.append(np.abs(np.nan_to_num(command_rad - recorded_rad)).max())
@@ -64,6 +68,7 @@ class ExactReplay:
         self._streams, self._configuration = recording.streams, configuration
         self._vessel = load_vessel(configuration.roll_stabilizer.vessel)
         self._result, self._mid_voyage = Replayed(recording), recording.mid_voyage
+        self._has_status = recording.statuses.are_typed
 
     def run(self, advance: Callable[[float], None]) -> Replayed:
         first = self._streams["stabilizer/command"].entries[0]
@@ -135,7 +140,7 @@ class ExactReplay:
         stabilizer.laws.offer(0, controllers.design(request))
         delay_s = stabilizer.designs[0].request.settings.loop_delay_s
         # Bags have had `status` for as long as every block has followed the delay.
-        if request.settings.loop_delay_s != delay_s and not self._streams["status"].entries:
+        if request.settings.loop_delay_s != delay_s and not self._has_status:
             self._result.name_correction(_DELAY_CORRECTION)
         self._result.designs += 1
 

@@ -5,8 +5,11 @@ import json
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Callable, Mapping
+from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from ouc_common.errors import InputError
 from ouc_common.readers import nanoseconds, read_joints
@@ -16,21 +19,23 @@ from ouc_roll_stabilizer.recording.bag import PARAMETERS_FILE, VESSEL_FILE
 from ouc_roll_stabilizer.topics import TOPICS
 from ouc_tools.bags.reader import Bag
 from ouc_tools.bags.speed_topic import find_speed
+from ouc_tools.bags.statuses import BagStatuses, ship_prefix
 from ouc_tools.configuration import Configuration, load_configuration
+from ouc_tools.events import AlarmHistory
+from ouc_tools.logbook import Clock, ship_clock
 from ouc_tools.progress import progress_bar
 
 MAX_MESSAGES = 6_000_000  # over three hours at 50 Hz, in about 3 GB
+_STAMPS_BACK_S = 1.0  # more is a clock that was set
 # Topics that any ship may have under another name, and the flag that names each.
 FLAGS = {"imu/data": "--imu-topic", "odom": "--speed-topic"}
 _NAMED_ONLY = {"actuators/state": "--state-topic", "autopilot/command": "--autopilot-topic"}
 TOPIC_FLAGS = FLAGS | _NAMED_ONLY
-_OURS = "stabilizer/command"
 _READERS: dict[str, Callable[[Any], Any]] = READERS | {
     "actuators/command": read_joints,
     "shadow/command": read_joints,
     "heading_setpoint_deg": lambda message: message.data,
     **dict.fromkeys(("stabilizer/command", "stabilizer/design", "limiter/status"), lambda m: m),
-    "status": lambda message: message.mode,
 }
 
 
@@ -86,6 +91,21 @@ class Recording:
     streams: dict[str, Stream]
     cut_short: bool
     mid_voyage: bool  # known for a black box's segments
+    statuses: BagStatuses
+
+    @cached_property
+    def clock(self) -> Clock:
+        """From the time of recording to that since the first sample, by the stamps if they run."""
+        times_ns = np.array([entry[:2] for entry in self.streams["imu/data"].entries])
+        received_s, stamps_s = times_ns[:, 0] * 1e-9, (times_ns[:, 1] - times_ns[0, 1]) * 1e-9
+        is_stamped = stamps_s[-1] > 0 and np.diff(stamps_s).min() > -_STAMPS_BACK_S
+        return ship_clock(received_s, stamps_s if is_stamped else received_s - received_s[0])
+
+    def history(self) -> AlarmHistory | None:
+        inputs = [self.streams[topic].entries for topic in ("imu/data", "odom", "actuators/state")]
+        return self.statuses.history(
+            self.clock, [own[-1].received_ns * 1e-9 for own in inputs if own]
+        )
 
     def configuration(self) -> Configuration:
         """As recorded: from the bag's own files, or else from its first design."""
@@ -105,9 +125,7 @@ def choose_topics(bag: Bag, chosen: Mapping[str, str | None]) -> dict[str, str]:
     imu = bag.find([TOPICS["imu/data"]], "imu/data", chosen.get("imu/data"), FLAGS["imu/data"])
     if imu is None:
         raise InputError(f"{bag.path}: holds no sensor_msgs/Imu messages")
-    ships = [n.removesuffix(_OURS) for n in bag.topics if n.endswith(f"/{_OURS}")]
-    prefix = imu.removesuffix("imu/data") if imu.endswith("imu/data") else "/"
-    prefix = ships[0] if len(ships) == 1 else prefix  # its IMU may have been remapped
+    prefix = ship_prefix(bag, imu)
     usual = {topic: bag.manifest.topics.get(topic, prefix + topic) for topic in _READERS}
     names = {topic: name for topic, name in usual.items() if bag.topics.get(name) == TOPICS[topic]}
     if chosen.get("odom") or "odom" not in names:
@@ -125,10 +143,17 @@ def load_recording(path: Path, chosen: Mapping[str, str | None]) -> Recording:
             raise InputError(
                 f"{path}: {bag.message_count} messages are past replay's limit of {MAX_MESSAGES}"
             )
-        ours = {name: topic for topic, name in choose_topics(bag, chosen).items()}
+        names = choose_topics(bag, chosen)
+        ours, statuses = (
+            {name: topic for topic, name in names.items()},
+            BagStatuses(bag, names["imu/data"]),
+        )
+        messages = bag.messages([*ours, *filter(None, [statuses.topic])])
         with progress_bar("reading", bag.message_count or 1) as advance:
-            for count, (name, received_ns, message) in enumerate(bag.messages(ours), start=1):
-                if (value := _READERS[ours[name]](message)) is not None:
+            for count, (name, received_ns, message) in enumerate(messages, start=1):
+                if name == statuses.topic:
+                    statuses.add(received_ns, message)
+                elif (value := _READERS[ours[name]](message)) is not None:
                     header = getattr(message, "header", None)
                     stamp_ns = nanoseconds(header.stamp) if header else 0
                     streams[ours[name]].add(Entry(received_ns, stamp_ns, value))
@@ -136,4 +161,4 @@ def load_recording(path: Path, chosen: Mapping[str, str | None]) -> Recording:
                     advance(1000)
         if not streams["imu/data"].entries:
             raise InputError(f"{path}: holds no IMU sample with both an orientation and rates")
-        return Recording(path, streams, bag.cut_short, bag.manifest.mid_voyage)
+        return Recording(path, streams, bag.cut_short, bag.manifest.mid_voyage, statuses)

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from ouc_roll_stabilizer.blocks.agreement import STABILIZER
 from ouc_roll_stabilizer.blocks.pairing import ABSENT, USED, Sample, Use
 from ouc_roll_stabilizer.blocks.sample_clock import SampleClock
 from ouc_roll_stabilizer.blocks.signals import Report
@@ -11,6 +12,7 @@ from ouc_roll_stabilizer.limiter.last_guard import IMU, limit
 from ouc_roll_stabilizer.limiter.limiter import Limiter
 from ouc_roll_stabilizer.stabilizer.inputs import StabilizerTopics
 from ouc_tools.configuration import Configuration
+from ouc_tools.logbook import Logbook
 from ouc_tools.offline.retuner import RetunedStabilizer
 from ouc_tools.replay.exact import Replayed
 from ouc_tools.replay.recording import Recording
@@ -33,6 +35,7 @@ def replay_open_loop(
     stabilizer = RetunedStabilizer(vessel, [settings], configuration.frequency_estimator)
     limiter, clock = Limiter(vessel, configuration.actuator_limiter), SampleClock()
     topics, setpoint_deg = StabilizerTopics(settings), None
+    logbook = Logbook()
     for received_ns, stamp_ns, motion in streams["imu/data"].entries:
         advance(1)
         speed, state, steering = (
@@ -54,9 +57,12 @@ def replay_open_loop(
         inputs = topics.inputs(Sample(stamp_ns, motion, received_ns * 1e-9), uses)
         inputs.measured_rad = np.array([[rudder_rad, fin_rad]])
         outputs = stabilizer.step(inputs)
+        if outputs.changed:
+            logbook.note(recording.clock(received_ns * 1e-9), STABILIZER, stabilizer.lane_status(0))
         request = Use("stabilizer/command", USED, stamp_ns, tuple(outputs.command_rad[0].tolist()))
         step_s = clock.advance(stamp_ns, received_ns * 1e-9, motion)
         limit(limiter, configuration.actuator_limiter, step_s, [Use(IMU, USED), steering, request])
         result.add(stamp_ns, limiter.command_rad[0], received_ns)
         result.designs += len(outputs.begun)
+    result.history = logbook.history(recording.clock(result.recorded_at_s[-1]))
     return result

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
         operability,
         page,
         paper,
+        replay,
         seaway,
         voyage,
     )
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
         "operability",
         "page",
         "paper",
+        "replay",
         "seaway",
         "voyage",
     ]

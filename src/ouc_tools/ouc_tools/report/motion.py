@@ -8,6 +8,7 @@ from ouc_roll_stabilizer.estimator.frequency_estimator import Estimate
 from ouc_tools.analysis.sampling import Record
 from ouc_tools.analysis.spectrum import Spectrum
 from ouc_tools.logs.log import Log
+from ouc_tools.report.alarms import alarm_sections, shade
 from ouc_tools.report.page import Report, Section
 from ouc_tools.report.plots import BLUE, GREY, ORANGE, legend_above, panels, plot_angle
 
@@ -25,6 +26,9 @@ def motion_report(
     longest = record.gaps[np.sort(np.argsort(-record.gap_lengths_s)[:_MOST_GAPS])]
     gaps_s = [(float(log.times_s[at]), float(log.times_s[at + 1])) for at in longest]
     sections = [_history(log, gaps_s)]
+    if log.history:
+        answer += f"\n{log.history.brief()}"
+        sections += alarm_sections(log.history)
     if spectrum:
         sections.append(_spectrum(spectrum))
     if estimates:
@@ -51,6 +55,9 @@ def _history(log: Log, gaps_s: list[tuple[float, float]]) -> Section:
         each.plot(log.times_s[some], log.channels[name][some] * scale, ".", color=BLUE, ms=2)
         each.set_ylabel(label)
     axes[-1].set_xlabel("time from the first sample (s)")
+    if log.history and log.history.pauses:
+        shade(axes, log.history)
+        legend_above(figure, axes[0])
     text = "Positive roll is starboard down." + " Gaps are grey." * bool(gaps_s)
     return Section("Motion", text, figure=figure)
 

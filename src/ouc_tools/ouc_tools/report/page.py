@@ -25,7 +25,7 @@ p { white-space: pre-line }
 .table { overflow-x: auto; margin-bottom: 1rem; overflow-wrap: normal }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums }
 th, td { padding: .25rem .7rem; text-align: right; border-bottom: 1px solid #d5dbe1 }
-th:first-child, td:first-child { text-align: left }
+th:first-child, td:first-child, .prose :is(th, td) { text-align: left }
 img { max-width: 100% }
 """
 
@@ -38,6 +38,7 @@ class Section:
     text: str = ""
     table: Table | None = None
     figure: Figure | None = None
+    is_prose: bool = False  # its table holds sentences, which are set flush left
 
 
 @dataclass(frozen=True)
@@ -70,7 +71,8 @@ def _section(section: Section) -> str:
     if section.table:
         header, rows = section.table
         lines = "\n".join([_row("th", header), *(_row("td", row) for row in rows)])
-        parts.append(f'<div class="table"><table>\n{lines}\n</table></div>')
+        classes = "table prose" if section.is_prose else "table"
+        parts.append(f'<div class="{classes}"><table>\n{lines}\n</table></div>')
     if section.figure:
         png = base64.b64encode(_png(section.figure)).decode()
         parts.append(f'<img alt="Plot: {heading}" src="data:image/png;base64,{png}">')

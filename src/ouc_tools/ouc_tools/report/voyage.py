@@ -9,8 +9,9 @@ from scipy.signal import welch
 
 from ouc_common.errors import RunError
 from ouc_common.signals import ROLL, Array
-from ouc_tools.offline.events import DesignEvent
+from ouc_tools.events import AlarmHistory, DesignEvent
 from ouc_tools.offline.track import Track
+from ouc_tools.report.alarms import alarm_sections, seeds_section, shade
 from ouc_tools.report.page import Report, Section, Table
 from ouc_tools.report.plots import BLUE, GREY, ORANGE, legend_above, over_time, panels, plot_angle
 from vessel_sim.plant import FIN_ANGLE, RUDDER_ANGLE
@@ -33,7 +34,11 @@ _SPECTRUM_ROLL_FREQUENCIES = 3
 
 
 def voyage_report(
-    scenario: Scenario, controller: str, on: Track, off: Track, seeds: Table | None = None
+    scenario: Scenario,
+    controller: str,
+    on: Track,
+    off: Track,
+    seeds: tuple[Table, dict[int, AlarmHistory]] | None = None,
 ) -> Report:
     tracks, figures = {"on": on}, {"on": on.figures()}
     roll_deg = figures["on"]["roll_std_deg"]
@@ -45,9 +50,10 @@ def voyage_report(
     else:
         tracks = {"off": off} | tracks
         answer += _comparison(roll_deg, figures["off"]["roll_std_deg"])
-    if on.alarms:
-        time_s, text, _ = on.alarms[0]
-        answer += f" Alarms: {len(on.alarms)}. The first, at {time_s:.0f} s, was “{text}”."
+    if on.history.lines():
+        answer += f" {on.history.brief()}"
+    for first in on.alarms[:1]:
+        answer += f" The first alarm, at {first.time_s:.0f} s, was “{first.text}”."
     rows = [[label, *(each[key] for each in figures.values())] for key, label in _FIGURES.items()]
     header = ["", *(f"Stabilizer {name}" for name in figures)]
     about = f"{scenario.duration_s:g} s on seed {scenario.seed}, in the same waves off and on."
@@ -55,20 +61,25 @@ def voyage_report(
     heading = {name: track.heading_error_rad for name, track in tracks.items()}
     sections = [
         Section("Figures", about, (header, rows)),
-        Section("Roll", figure=_history(on.times_s, roll, "roll (deg)")),
-        Section("Heading", figure=_history(on.times_s, heading, "heading error (deg)")),
+        *alarm_sections(on.history),
+        Section("Roll", figure=_history(on, roll, "roll (deg)")),
+        Section("Heading", figure=_history(on, heading, "heading error (deg)")),
         Section("Actuators", "With the stabilizer on.", figure=_actuators(on)),
         Section("Roll spectrum", figure=_spectrum(tracks)),
         _designs(on.designs),
     ]
     if seeds:
         note = f"The rest of this page shows seed {scenario.seed}."
-        sections.append(Section("All seeds", note, seeds))
+        sections += [Section("All seeds", note, seeds[0]), seeds_section(seeds[1])]
     return Report(f"{scenario.name} on {on.vessel.name}", answer, sections)
 
 
-def on_board_report(title: str, answer: str, designs: Iterable[DesignEvent]) -> Report:
-    return Report(title, answer, [_designs(designs)])
+def on_board_report(
+    title: str, answer: str, designs: Iterable[DesignEvent], history: AlarmHistory
+) -> Report:
+    return Report(
+        title, f"{answer}\n{history.brief()}", [*alarm_sections(history), _designs(designs)]
+    )
 
 
 def _designs(designs: Iterable[DesignEvent]) -> Section:
@@ -89,12 +100,13 @@ def _comparison(on_deg: float, off_deg: float) -> str:
     return f"{text}: {change}."
 
 
-def _history(times_s: Array, angles_rad: dict[str, Array], label: str) -> Figure:
+def _history(on: Track, angles_rad: dict[str, Array], label: str) -> Figure:
     figure, (axes,) = panels(1)
     for name, angles in angles_rad.items():
         style = {"color": _STYLES[name], "linewidth": _LINE_WIDTHS[name]}
-        plot_angle(axes, times_s, angles, label=f"stabilizer {name}", **style)
+        plot_angle(axes, on.times_s, angles, label=f"stabilizer {name}", **style)
     axes.set(xlabel="time (s)", ylabel=label)
+    shade([axes], on.history)
     legend_above(figure, axes)
     return figure
 
@@ -107,6 +119,7 @@ def _actuators(track: Track) -> Figure:
         for sign, label in ((1, "limit"), (-1, None)):
             each.axhline(sign * math.degrees(limit_rad), color=ORANGE, ls="--", lw=1, label=label)
         each.set_ylabel(f"{name} (deg)")
+    shade(axes, track.history)
     return over_time(figure, axes)
 
 

@@ -103,13 +103,13 @@ class Supervisor:
         )
 
     def review(self, elapsed_s: float, seen: Seen) -> list[int]:
-        """Gives the lanes that have a new alarm."""
-        verdict, alarmed = Verdict(len(self.enabled), self.latched), []
+        """Gives the lanes whose status has changed."""
+        verdict, changed = Verdict(len(self.enabled), self.latched), []
         for monitor in self.monitors:
             monitor.review(elapsed_s, seen, verdict)
         self.usable = ~verdict.withheld
         self._shares = verdict.shares * self.usable
-        verdict.report(~(self.usable & self.chosen).any(axis=1), Alarm.NO_ACTUATOR())
+        verdict.report((self.usable & self.chosen).sum(axis=1) == 0, Alarm.NO_ACTUATOR())
         self._states[verdict.doubted, _USED_S : _READY_S + 1] = 0.0
         self._states[verdict.doubted, _DOUBTS] += 1
         self._states[verdict.gently, _CLOSING] = 1.0
@@ -122,9 +122,9 @@ class Supervisor:
             if self._wanted[lane] and not status.raised and lane not in verdict.alarms:
                 continue
             self.statuses[lane] = self._status(lane, seen, verdict)
-            if self.statuses[lane].is_news_after(status):
-                alarmed.append(lane)
-        return alarmed
+            if self.statuses[lane] != status:
+                changed.append(lane)
+        return changed
 
     def _status(self, lane: int, seen: Seen, verdict: Verdict) -> Status:
         """What has stopped it hides what follows from that."""

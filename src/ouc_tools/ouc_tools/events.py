@@ -1,0 +1,67 @@
+"""What happened during a run, as its summary, its JSON and its report list it."""
+
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from ouc_roll_stabilizer.blocks.alarms import LEVEL_NAMES
+
+_MOST_LINES = 100
+# For a log with none of our nodes' statuses, of which it is unknown whether there were alarms.
+UNRECORDED: dict[str, Any] = {"alarms": None, "alarm_list": [], "not_stabilizing": []}
+
+
+class DesignEvent(NamedTuple):
+    time_s: float
+    cause: str
+    frequencies_radps: tuple[float, ...]
+
+
+class AlarmEvent(NamedTuple):
+    """A node's status, at a change that brought an alarm."""
+
+    time_s: float
+    text: str
+    codes: tuple[str, ...]  # a bag from before `status` has none
+    node: str
+    level: int
+
+
+class Pause(NamedTuple):
+    """A time in which the ship was not being stabilized."""
+
+    start_s: float
+    end_s: float
+    why: str
+
+
+@dataclass(frozen=True)
+class AlarmHistory:
+    alarms: list[AlarmEvent] = field(default_factory=list)
+    pauses: list[Pause] = field(default_factory=list)
+
+    def data(self) -> dict[str, Any]:
+        rows = [each._asdict() | {"level": LEVEL_NAMES[each.level]} for each in self.alarms]
+        pauses = [each._asdict() for each in self.pauses]
+        return {"alarms": len(rows), "alarm_list": rows, "not_stabilizing": pauses}
+
+    def brief(self, title: str = "Alarms") -> str:
+        paused_s = sum(each.end_s - each.start_s for each in self.pauses)
+        paused = f" Not stabilizing for {paused_s:.1f} s." if self.pauses else ""
+        return f"{title}: {len(self.alarms) or 'none'}.{paused}"
+
+    def lines(self) -> list[str]:
+        """The alarms and the pauses, in the order of their times."""
+        events = [(a.time_s, f"at {a.time_s:.1f} s, {a.text}") for a in self.alarms]
+        events += [
+            (start_s, f"from {start_s:.1f} to {end_s:.1f} s, not stabilizing: {why}")
+            for start_s, end_s, why in self.pauses
+        ]
+        return [f"  {text}" for _, text in sorted(events, key=lambda event: event[0])]
+
+    def summary(self, title: str = "Alarms") -> list[str]:
+        return [self.brief(title), *shortened(self.lines())]
+
+
+def shortened(lines: list[str]) -> list[str]:
+    more = len(lines) - _MOST_LINES
+    return lines[:_MOST_LINES] + [f"  and {more} more, which --json lists"] * (more > 0)

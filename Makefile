@@ -3,7 +3,7 @@ PYTHON ?= python3
 CLEAN_ENV := env -u PYTHONPATH -u AMENT_PREFIX_PATH -u LD_LIBRARY_PATH -u _ROS_WHEELS_BOOTSTRAP_COMPLETE
 BIN := $(CLEAN_ENV) .venv/bin
 
-.PHONY: setup demo test test-all test-distros lint docs soak network-check on-board-check fault-figures
+.PHONY: setup demo helm test test-all test-distros lint docs soak network-check on-board-check helm-check fault-figures
 
 setup: .venv/installed
 
@@ -19,6 +19,10 @@ setup: .venv/installed
 
 demo: setup
 	$(BIN)/ouc run sea-change --fast --params config/default.yaml
+
+HELM_PORT ?= 8080
+helm: setup
+	$(BIN)/ouc run sea-change --duration 3600 --helm $(HELM_PORT)
 
 test: setup
 	$(BIN)/pytest --numprocesses 2 -m "not slow"
@@ -48,6 +52,9 @@ network-check: setup
 
 on-board-check: setup
 	$(BIN)/python checks/on_board.py
+
+helm-check: setup
+	$(BIN)/python checks/helm.py $(HELM_FLAGS)
 
 fault-figures: setup
 	$(BIN)/python checks/fault_figures.py

@@ -21,7 +21,7 @@ _OWN = "panel"  # as whom it raises the silences that it finds
 _ANGLES = ("roll", "wave_roll", "heading", *JOINT_NAMES)
 _KNOTS_PER_MPS = 3600 / 1852
 _ORDER_KEPT_S = 0.6  # until the autopilot's own report has surely caught up
-Point = tuple[float, float | None, float | None]  # steady time, roll, and the waves' roll
+Point = tuple[float, float, float | None]  # steady time, roll, and the waves' roll
 
 
 class Snapshot(NamedTuple):
@@ -79,10 +79,17 @@ class Board:
         return [route for route, is_there in offered.items() if is_there]
 
     def tick(self, now_s: float) -> Snapshot:
+        traced_s = self._ticked_s
         self._find_silences(now_s)
         self.alarms.review(now_s)
         state = {"clock_s": now_s, **self._modes(now_s), **self._motion(now_s)}
-        self._trace.append((round(now_s, 3), state["roll_deg"], state["wave_roll_deg"]))
+        # An old sample is not drawn again, since that would show a calm.
+        roll, waves = (
+            state[f"{name}_deg"] if self._readings.get(name, (0.0,))[0] > traced_s else None
+            for name in ("roll", "wave_roll")
+        )
+        if roll is not None:
+            self._trace.append((round(now_s, 3), roll, waves))
         return Snapshot(state, self.alarms.rows, tuple(self._trace))
 
     def _find_silences(self, now_s: float) -> None:

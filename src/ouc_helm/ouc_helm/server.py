@@ -208,7 +208,7 @@ class Server:
             return None
         await self._ticked.wait()
         state, alarms, trace = snapshot = self._snapshot
-        since_s = sent.trace[-1][0] if sent else -1.0
+        since_s = sent.trace[-1][0] if sent and sent.trace else -1.0
         frame = {**state, "trace": [point for point in trace if point[0] > since_s]}
         await stream.send_json(frame if sent and alarms is sent.alarms else frame | {**alarms})
         return snapshot

@@ -56,7 +56,7 @@ class HelmNode(OnboardNode[HelmSettings]):
         if panel.is_token_random:  # started by hand; a launcher gives it one
             print(*panel.warnings(), panel.invitation(), sep="\n", file=sys.stderr, flush=True)
         self._board = Board()
-        self._services = Services(self, self._board)
+        self._orders = Services(self, self._board)
         self._server = Server(panel.token, self._board.tick(time.monotonic()))
         self._unserved, self._tick_at_s, self._listen_at_s = "", 0.0, 0.0
         self._unread = {topic: self._collect(topic) for topic in _READERS}
@@ -76,8 +76,8 @@ class HelmNode(OnboardNode[HelmSettings]):
 
     def poll(self, now_s: float) -> None:
         while not self._server.orders.empty():
-            self._services.take(self._server.orders.get(), now_s)
-        self._services.poll(now_s)
+            self._orders.take(self._server.orders.get(), now_s)
+        self._orders.poll(now_s)
         if now_s >= self._tick_at_s:
             self._tick_at_s = now_s + TICK_S
             self._read_streams()
@@ -123,7 +123,7 @@ class HelmNode(OnboardNode[HelmSettings]):
                 if (role := values.get("role", HELM_NODE)) != HELM_NODE:
                     self._board.reports[role] = Report(time.monotonic(), status.name, values)
                 if role == STABILIZER:
-                    self._services.meet_stabilizer(status.name)
+                    self._orders.meet_stabilizer(status.name)
 
     def _on_status(self, message: NodeStatus) -> None:
         namespace, _, node = message.node.rpartition("/")

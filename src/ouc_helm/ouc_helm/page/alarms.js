@@ -8,7 +8,7 @@ const LOST = {
   text: "this page has lost the panel",
   advice: "Stabilizer and autopilot may still be running. Check the network and the computer.",
 };
-let standing = [], past = [], lost = null;
+let standing = [], past = [], lost = null, isHeard = false;
 
 function line(className, text) {
   const element = Object.assign(document.createElement("p"), { className });
@@ -23,7 +23,7 @@ function describe(alarm, more = 0) {
   const phase = !alarm.active ? "cleared" : alarm.level === "ERROR" && !alarm.sounds && "acknowledged";
   const element = document.createElement("div");
   element.className = alarm.active || alarm.sounds ? "alarm" : "alarm past";
-  const what = [level, time, phase, more && `${more} more below`].filter(Boolean).join(" · ");
+  const what = [level, time, phase, more && `${more} more listed`].filter(Boolean).join(" · ");
   element.append(line("what", what), line("cause", alarm.text), line("advice", alarm.advice));
   return element;
 }
@@ -32,7 +32,7 @@ function draw() {
   const open = [...(lost ? [lost] : []), ...standing], urgent = byId("urgent");
   const sounds = open.some((alarm) => alarm.sounds);
   byId("alarm-list").replaceChildren(...[...open, ...past].map((alarm) => describe(alarm)));
-  write(byId("no-alarms"), open.length ? "" : "None stands.");
+  write(byId("no-alarms"), open.length || !isHeard ? "" : "None now.");
   byId("urgent-alarm").replaceChildren(...open.slice(0, 1).map((top) => describe(top, open.length - 1)));
   set(urgent, "hidden", !open.length);
   urgent.classList.toggle("error", open[0]?.level === "ERROR");
@@ -45,6 +45,7 @@ function draw() {
 export function takeAlarms(frame) {
   if (!frame.alarms) return;
   const dated = (alarm) => ({ ...alarm, at: new Date(Date.now() - 1000 * (frame.clock_s - alarm.clock_s)) });
+  isHeard = true;
   [standing, past] = [frame.alarms.map(dated), frame.past_alarms.map(dated)];
   draw();
 }
@@ -56,6 +57,10 @@ export function showLost(isLost) {
 }
 
 export function connectAlarms(link) {
+  // A desk has room beside the instruments, where the list shows without scrolling.
+  const desk = matchMedia("(min-width: 60rem) and (min-height: 40rem) and (orientation: landscape)");
+  desk.onchange = () => byId(desk.matches ? "controls" : "instruments").append(byId("alarms"));
+  desk.onchange();
   byId("acknowledge").addEventListener("click", () => {
     if (!lost) return link.order("acknowledge", { up_to_id: Math.max(...standing.map(({ id }) => id)) });
     // Nobody can be told, so it holds here alone, and the panel's own list replaces it.

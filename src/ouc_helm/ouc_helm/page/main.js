@@ -16,10 +16,11 @@ function show(state) {
   write(byId("headline"), state.headline);
   write(byId("reason"), state.reason);
   vessel = state.vessel ?? vessel;
-  write(byId("vessel"), vessel);
+  write(byId("vessel"), vessel && ` · ${vessel}`);
   set(document, "title", [state.headline, vessel].filter(Boolean).join(" · "));
   set(byId("login"), "hidden", state.situation !== "locked");
   set(byId("instruments"), "hidden", state.situation === "locked" && !hasBeenLive);
+  set(byId("alarms"), "hidden", byId("instruments").hidden);
   showInstruments(state);
   showTrace(state);
   showControls(state);

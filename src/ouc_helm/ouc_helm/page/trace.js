@@ -49,8 +49,9 @@ export function showTrace(state) {
     let lastS = -Infinity;
     for (const point of line) {
       const [x, y] = [1 + (point[0] - nowS) / SPAN_S, 0.5 - (0.48 * point[column]) / scaleDeg];
-      if (isKnown(point[column])) pen[point[0] - lastS < GAP_S ? "lineTo" : "moveTo"](x * width, y * height);
-      lastS = isKnown(point[column]) ? point[0] : -Infinity;
+      if (!isKnown(point[column])) continue;
+      pen[point[0] - lastS < GAP_S ? "lineTo" : "moveTo"](x * width, y * height);
+      lastS = point[0];
     }
     pen.stroke();
   };

@@ -266,10 +266,10 @@ def outside_ship(runner, **place):
 
 
 @contextmanager
-def ship_beside_ouc(*flags, command=(OUC, "run", "--external"), ends_with=0, **options):
+def ship_beside_ouc(*flags, command=(OUC, "run", "--external"), ends_with=0, extra_env=(), **options):
     with isolated_domain():
         words = [*command, *map(str, flags)]
-        runner = subprocess.Popen(words, **options)
+        runner = subprocess.Popen(words, **{"env": os.environ | dict(extra_env)} | options)
         try:
             with outside_ship(runner) as ship:
                 boxed = any(str(word).startswith("--black-box") for word in words)

@@ -1,5 +1,3 @@
-import shutil
-
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
@@ -13,13 +11,8 @@ SEA = {"type": "jonswap", "significant_height_m": 1.0, "peak_frequency_radps": 1
 
 
 @pytest.fixture
-def page():
-    if not (chromium := shutil.which("chromium")):
-        pytest.skip("chromium is not on PATH")
-    with pytest.importorskip("playwright.sync_api").sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=chromium)
-        yield browser.new_context(offline=True).new_page()
-        browser.close()
+def page(browser):
+    return browser.new_context(offline=True).new_page()
 
 
 def test_a_report_stands_alone_and_shows_markup_as_text(page, ouc, write_scenario, tmp_path):

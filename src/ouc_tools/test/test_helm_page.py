@@ -1,0 +1,224 @@
+"""Real Chromium, against the real nodes, beside an outside ship."""
+
+import json
+import math
+import re
+import signal
+import time
+import urllib.error
+import urllib.request
+from contextlib import contextmanager
+from pathlib import Path
+from types import SimpleNamespace
+
+import pytest
+import yaml
+
+from helm_rig import await_situation, free_port, open_page, under_way
+from outside_ship import node_processes, ship_beside_ouc
+from process_checks import AUTOPILOT, FIN, STABILIZER, hung, last_deg, measured
+from vessel_model import load_vessel
+
+expect = pytest.importorskip("playwright.sync_api").expect
+expect.set_options(timeout=60_000)
+MARKUP = '<img src=x onerror="console.error(1)"><b>Ærø'
+PHONE = {"viewport": {"width": 390, "height": 760}, "has_touch": True}
+NONE = "\N{EN DASH} \N{EN DASH}"
+# Counts the sounds that are playing.
+EAR = """
+window.playing = 0;
+for (const [name, step] of [["start", 1], ["stop", -1]]) {
+  const own = AudioBufferSourceNode.prototype[name];
+  AudioBufferSourceNode.prototype[name] = function () { window.playing += step; own.call(this) };
+}
+"""
+
+
+@contextmanager
+def at_the_helm(browser, folder, *flags, token=None):
+    port, said = free_port(), folder / "said.txt"
+    environment = {"OUC_HELM_TOKEN": token or "", "ROS_LOG_DIR": str(folder / "log")}
+    with (
+        said.open("w") as stderr,
+        ship_beside_ouc("--helm", port, *flags, stderr=stderr, extra_env=environment) as ship,
+    ):
+        ship.wait(lambda: ship.says_connected("helm_panel"))
+        (printed,) = re.findall(r"http://\S+", said.read_text())
+        context, errors = browser.new_context(**PHONE), []
+        context.add_init_script(EAR)
+        context.on("weberror", lambda error: errors.append(error.error))
+        with under_way(ship):
+            yield SimpleNamespace(ship=ship, context=context, printed=printed, said=said)
+        context.close()
+        assert not errors
+
+
+def until(page, condition, within_s=60):
+    """Gives the time that it took."""
+    from_s = time.monotonic()
+    while not condition():
+        assert time.monotonic() - from_s < within_s, page.inner_text("body")
+        page.evaluate("new Promise(requestAnimationFrame)")
+    return time.monotonic() - from_s
+
+
+def hold(page, button, is_done):
+    page.hover(button)
+    page.mouse.down()
+    until(page, is_done)
+    page.mouse.up()
+
+
+def api(address, route, token, body=None):
+    headers = {"Authorization": f"Bearer {token}"} if token else {}
+    data = None if body is None else json.dumps(body).encode()
+    request = urllib.request.Request(f"{address.partition('#')[0]}api/{route}", data, headers)
+    try:
+        with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(request) as answer:
+            return answer.status, json.load(answer)
+    except urllib.error.HTTPError as error:
+        return error.code, json.load(error)
+
+
+def press_each_control(page, ship):
+    def says(node, key):
+        return ship.value(node, key)
+
+    await_situation(page, "off")
+    page.tap("#on")
+    expect(page.locator("#enable .answer")).to_have_text("Hold it for a second")
+    assert says(STABILIZER, "enabled") == "False"
+    hold(page, "#on", lambda: says(STABILIZER, "enabled") == "True")
+    expect(page.locator("#headline")).to_have_text("Stabilizing")
+    expect(page.locator("#on")).to_have_attribute("aria-pressed", "true")
+    until(page, lambda: abs(last_deg(ship, FIN)) > 1)
+
+    comfort = round(float(says(STABILIZER, "comfort")) * 100)
+    for step, percent in ((-0.1, comfort - 10), (0.1, comfort)):
+        page.tap(f'[data-comfort="{step}"]')
+        expect(page.locator("#comfort-value")).to_have_text(f"{percent}%")
+        until(page, lambda at=percent: float(says(STABILIZER, "comfort")) == at / 100)
+
+    from_deg = wanted_deg = float(says(AUTOPILOT, "heading_setpoint_deg"))
+    for turns in ((10, 10, 1), (-10, -1, -1)):  # quick presses add up
+        for turn in turns:
+            page.tap(f'[data-turn="{turn}"]')
+        wanted_deg = (wanted_deg + sum(turns)) % 360
+        expect(page.locator("#setpoint")).to_have_text(f"{round(wanted_deg) % 360:03d}°")
+        near = pytest.approx(wanted_deg, abs=0.01)
+        until(page, lambda at=near: float(says(AUTOPILOT, "heading_setpoint_deg")) == at)
+    until(page, lambda: 1 < (ship.heading_deg - from_deg) % 360 < 30)
+    expect(page.locator("#speed")).to_have_text("15.6 kn")
+
+    page.tap("#standby")
+    until(page, lambda: says(AUTOPILOT, "engaged") == "False")
+    expect(page.locator('[data-turn="1"]')).to_be_disabled()
+    ship.wheel = math.radians(5)  # which turns her to port
+    expect(page.locator("#rudder .figure")).to_have_text("5° port")
+    ship.wheel = None
+    hold(page, "#steer", lambda: says(AUTOPILOT, "engaged") == "True")
+    expect(page.locator("#steer")).to_have_attribute("aria-pressed", "true")
+
+    page.tap("#off")
+    expect(page.locator("#headline")).to_have_text("Stabilizer off")
+    until(page, lambda: last_deg(ship, FIN) == 0)
+
+
+def kill_a_node(page, helm):
+    def sounds(page):
+        return page.evaluate("playing")
+
+    alarm = f"{STABILIZER} hangs or has died"
+    assert not sounds(page)
+    with hung(helm.ship, STABILIZER):
+        page.tap("#off")
+        await_situation(page, "silent")
+        expect(page.locator("#off")).to_have_attribute("aria-pressed", "false")
+        node_processes(helm.ship.runner.pid)[STABILIZER].kill()
+    expect(page.locator("#enable .answer")).to_contain_text("✕")
+    expect(page.locator("#alarm-list")).to_contain_text(alarm)
+    await_situation(page, "off")  # it has been restarted
+    later = open_page(helm.context, helm.printed)
+    entry = later.locator("#alarm-list .alarm", has_text=alarm).first
+    expect(entry).to_contain_text(re.compile(r"ERROR · \d\d:\d\d:\d\d · cleared.*steer by hand"))
+    assert sounds(page) and sounds(later)
+    later.tap("#acknowledge")
+    until(later, lambda: not sounds(page) and not sounds(later))
+    expect(entry).to_be_visible()
+    later.close()
+
+
+def stop_the_server(page, ship):
+    """A server that hangs closes nothing, just as a network that falls silent."""
+    for number in (signal.SIGSTOP, signal.SIGKILL):
+        server = node_processes(ship.runner.pid)["helm_panel"]
+        server.send_signal(number)
+        took_s = until(page, lambda: page.inner_text("#headline") == "No connection")
+        measured(f"stale after {number.name}, s", took_s)
+        assert {page.inner_text(each) for each in ("#roll", "#heading", "#speed")} == {NONE}
+        assert page.evaluate("playing")
+        commands = len(ship.commands)
+        until(page, lambda at=commands: len(ship.commands) > at + 10)
+        if number == signal.SIGSTOP:
+            server.resume()
+        await_situation(page, "off")
+        expect(page.locator("#speed")).to_have_text("15.6 kn")
+
+
+def test_a_helmsman_works_the_ship_and_is_told_of_each_failure(browser, tmp_path):
+    with at_the_helm(browser, tmp_path, "--record", tmp_path / "bag") as helm:
+        page, token = open_page(helm.context, helm.printed), helm.printed.partition("#token=")[2]
+        press_each_control(page, helm.ship)
+        assert token not in page.url
+        kill_a_node(page, helm)
+        stop_the_server(page, helm.ship)
+        (logs,) = re.findall(r"output is in (.*)/NODE.log", helm.said.read_text())
+        kept = [each.read_bytes() for each in Path(logs).rglob("*") if each.is_file()]
+    kept += [f.read_bytes() for f in tmp_path.glob("*/**/*") if f.is_file()]
+    assert len(token) > 20 and len(kept) > 10
+    assert not any(token.encode() in each for each in kept)
+
+
+def test_beside_another_autopilot_it_is_closed_to_all_but_the_token(browser, tmp_path):
+    vessel, token = tmp_path / "vessel.yaml", "s3cret/+token"
+    vessel.write_text(yaml.safe_dump(yaml.safe_load(load_vessel("naval").text) | {"name": MARKUP}))
+    flags = "--no-autopilot", "--vessel", vessel
+    with at_the_helm(browser, tmp_path, *flags, token=token) as helm:
+        ship, page = helm.ship, open_page(helm.context, f"{helm.printed}#token=wrong")
+        await_situation(page, "locked")
+        assert not page.locator("#on").is_visible() and not page.locator("#roll").is_visible()
+        for wrong in (None, "wrong"):
+            assert api(helm.printed, "state", wrong)[0] == 401
+            assert api(helm.printed, "enable", wrong, {"enabled": True})[0] == 401
+        page.fill("#token", token)
+        page.press("#token", "Enter")
+        await_situation(page, "off")
+        expect(page.locator("#vessel")).to_contain_text(MARKUP)
+        assert not page.locator("img, b").count() and not page.locator("#engage").is_visible()
+        assert api(helm.printed, "engage", token, {"engaged": True})[0] == 409
+
+        # The same server under another name is another site to the browser.
+        other = open_page(helm.context, helm.printed.replace("127.0.0.1", "localhost") + "helm.css")
+        other.route("**/blank", lambda route: route.fulfill(body="", content_type="text/html"))
+        other.goto(other.url.replace("helm.css", "blank"))
+        send = """async ([url, token]) => {
+          const order = { method: "POST", body: '{"enabled": true}' };
+          await fetch(url, { ...order, mode: "no-cors", credentials: "include" });
+          const headers = { Authorization: `Bearer ${token}` };
+          return fetch(url, { ...order, headers }).then(() => "sent", () => "refused");
+        }"""
+        assert other.evaluate(send, [f"{helm.printed}api/enable", token]) == "refused"
+        other.close()
+        status, state = api(helm.printed, "state", token)
+        assert (status, state["mode"], state["enabled"]) == (200, "standby", False)
+        assert state["speed_knots"] == pytest.approx(8 * 3600 / 1852, abs=0.01)
+        assert abs((state["heading_deg"] - ship.heading_deg + 180) % 360 - 180) < 2
+        assert {"roll_deg", "fin_deg", "rudder_deg", "alarms"} <= state.keys()
+
+        assert api(helm.printed, "enable", token, {"enabled": True})[0] == 200
+        await_situation(page, "stabilizing")
+        ship.has_imu = False
+        await_situation(page, "fault")
+        expect(page.locator("#roll")).to_have_text(NONE)
+        expect(page.locator("#alarm-list")).to_contain_text("imu/data is silent")
+        assert token not in helm.said.read_text()

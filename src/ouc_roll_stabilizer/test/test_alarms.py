@@ -1,4 +1,4 @@
-from ouc_roll_stabilizer.blocks.alarms import ERROR, OK, WARN, Alarm, status_of
+from ouc_roll_stabilizer.blocks.alarms import ERROR, OK, WARN, Alarm, advice_for, status_of
 
 # Programs go by these, so a row may be added but none renamed, removed or given another level.
 RELEASED = {
@@ -26,3 +26,8 @@ def test_the_worst_level_gives_the_mode_and_details_stay_text():
     assert str(status_of(silent)) == "degraded: {odd} is silent"
     worse = status_of(silent).after(Alarm.IMU_FROZEN())
     assert (worse.level, str(worse)) == (ERROR, "fault: imu/data is frozen; {odd} is silent")
+
+
+def test_every_alarm_says_what_to_do():
+    assert all(advice_for(each.code).endswith(".") for each in Alarm if each.level)
+    assert advice_for("of_a_later_release") == ""

@@ -1,5 +1,6 @@
 """What each launch file would start, from what `launch` would hold at its include."""
 
+import socket
 from dataclasses import replace
 
 import pytest
@@ -7,6 +8,7 @@ import yaml
 
 from ouc_common.errors import InputError
 from ouc_roll_stabilizer.bringup import launch_plans, rosbag
+from ouc_roll_stabilizer.bringup.helm import read_helm
 from ouc_roll_stabilizer.bringup.launch_arguments import GIVEN_KEY, Scope, given_so_far
 
 PUSHED = {"ros_namespace": "/boat1", "ros_remaps": [("imu/data", "/xsens/imu")]}
@@ -64,6 +66,8 @@ def test_namespaces_nest_as_in_ros(own, whole):
     ("arguments", "cause"),
     [
         ({"shadw": "true"}, "shadw: no such launch argument; did you mean shadow"),
+        ({"helm": "true"}, "helm: takes a port, not true"),
+        *(({"helm": each}, "helm: must be a port from") for each in ("0", "70000", "pi.local:80")),
         ({"shadow": "ture"}, "shadow: must be true or false"),
         ({"vessel": "gone.yaml"}, "vessel: gone.yaml: no such file"),
         ({"params_file": "gone.yaml"}, "gone.yaml: No such file"),
@@ -177,3 +181,35 @@ def test_the_old_route_to_ardupilot_is_warned_of(tmp_path, monkeypatch):
     )
     (warning,) = launch_plans.onboard(included(params_file=file)).graph.parameters.warnings
     assert "hide the loss of the transmitter" in warning
+
+
+@pytest.mark.parametrize(
+    ("given", "place", "is_warned_of"),
+    [
+        ("8080", "127.0.0.1:8080", False),
+        (" LocalHost:81 ", "127.0.0.1:81", False),
+        ("[::1]:8080", "[::1]:8080", False),
+        ("0.0.0.0:8080", "0.0.0.0:8080", True),
+    ],
+)
+def test_the_helm_panel_is_closed_unless_told_otherwise(given, place, is_warned_of):
+    helm = read_helm(given, {})
+    assert (str(helm.settings), bool(helm.warnings())) == (place, is_warned_of)
+    assert helm.invitation().endswith(f"/#token={helm.token}")
+    assert helm.token != read_helm(given, {}).token
+
+
+def test_the_helm_panels_token_reaches_it_alone_and_no_file(tmp_path):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        scope = included(PUSHED, helm=taken.getsockname()[1], black_box=tmp_path / "box")
+        plan = launch_plans.onboard(replace(scope, environment={"OUC_HELM_TOKEN": "sesame\n"}))
+    assert "Address already in use; it will keep trying" in " ".join(plan.warnings)
+    (panel,) = [each for each in plan.graph.processes(tmp_path) if each.secrets]
+    assert (panel.executable, panel.secrets) == ("helm_panel", {"OUC_HELM_TOKEN": "sesame"})
+    assert {"__ns:=/boat1", "imu/data:=/xsens/imu"} <= set(panel.arguments)
+    written = [each.read_text() for each in tmp_path.rglob("*") if each.is_file()]
+    assert written and "sesame" not in "".join([*written, repr(plan), repr(panel)])
+    assert "sesame" not in plan.graph.options.helm.invitation()
+    assert not launch_plans.onboard(included(helm="false")).graph.options.helm
+    with pytest.raises(InputError, match="OUC_HELM_TOKEN: must be"):
+        read_helm("8080", {"OUC_HELM_TOKEN": "two words"})

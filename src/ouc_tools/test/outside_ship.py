@@ -266,7 +266,9 @@ def outside_ship(runner, **place):
 
 
 @contextmanager
-def ship_beside_ouc(*flags, command=(OUC, "run", "--external"), ends_with=0, extra_env=(), **options):
+def ship_beside_ouc(
+    *flags, command=(OUC, "run", "--external"), ends_with=0, extra_env=(), **options
+):
     with isolated_domain():
         words = [*command, *map(str, flags)]
         runner = subprocess.Popen(words, **{"env": os.environ | dict(extra_env)} | options)

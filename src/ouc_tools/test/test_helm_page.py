@@ -17,7 +17,7 @@ import yaml
 from helm_rig import await_situation, free_port, open_page, under_way
 from outside_ship import node_processes, ship_beside_ouc
 from process_checks import AUTOPILOT, FIN, STABILIZER, hung, last_deg, measured
-from vessel_model import load_vessel
+from vessel_model.vessel_file import SHIPPED_VESSELS
 
 expect = pytest.importorskip("playwright.sync_api").expect
 expect.set_options(timeout=60_000)
@@ -181,7 +181,8 @@ def test_a_helmsman_works_the_ship_and_is_told_of_each_failure(browser, tmp_path
 
 def test_beside_another_autopilot_it_is_closed_to_all_but_the_token(browser, tmp_path):
     vessel, token = tmp_path / "vessel.yaml", "s3cret/+token"
-    vessel.write_text(yaml.safe_dump(yaml.safe_load(load_vessel("naval").text) | {"name": MARKUP}))
+    naval = yaml.safe_load((SHIPPED_VESSELS / "naval.yaml").read_text())
+    vessel.write_text(yaml.safe_dump(naval | {"name": MARKUP}))
     flags = "--no-autopilot", "--vessel", vessel
     with at_the_helm(browser, tmp_path, *flags, token=token) as helm:
         ship, page = helm.ship, open_page(helm.context, f"{helm.printed}#token=wrong")

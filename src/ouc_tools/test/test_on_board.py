@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 from ouc_msgs.msg import Design
 
+from helm_rig import free_port
 from ouc_common.nodes.messages import LATCHED
 from ouc_tools.cli import main
 from ouc_tools.live.isolation import isolated_domain
@@ -37,6 +38,14 @@ def test_systemd_accepts_the_unit(unit):
     assert done.returncode == 0
     assert unit.name not in done.stderr + done.stdout
     assert "\nRestart=on-failure\n" in unit.read_text()
+
+
+def test_the_unit_serves_the_helm_panel_and_holds_no_token(monkeypatch, capsys):
+    monkeypatch.setenv("OUC_HELM_TOKEN", "open-sesame")
+    assert main(["service", "--vessel", "naval", "--helm", str(port := free_port())]) == 0
+    printed = capsys.readouterr()
+    assert f'"--helm" "{port}"' in printed.out and "EnvironmentFile=" in printed.out
+    assert "/etc/ouc-helm.env" in printed.err and "open-sesame" not in printed.out + printed.err
 
 
 def test_the_units_command_starts_in_standby_and_then_closes_the_loop(unit):

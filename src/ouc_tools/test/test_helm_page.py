@@ -8,7 +8,9 @@ import time
 import urllib.error
 import urllib.request
 from contextlib import contextmanager
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
+from threading import Thread
 from types import SimpleNamespace
 
 import pytest
@@ -51,6 +53,17 @@ def at_the_helm(browser, folder, *flags, token=None):
             yield SimpleNamespace(ship=ship, context=context, printed=printed, said=said)
         context.close()
         assert not errors
+
+
+@contextmanager
+def another_site():
+    """It serves only an error page, which is enough to run a script from."""
+    with ThreadingHTTPServer(("127.0.0.1", 0), BaseHTTPRequestHandler) as site:
+        Thread(target=site.serve_forever).start()
+        try:
+            yield f"http://127.0.0.1:{site.server_port}/"
+        finally:
+            site.shutdown()
 
 
 def until(page, condition, within_s=60):
@@ -198,10 +211,8 @@ def test_beside_another_autopilot_it_is_closed_to_all_but_the_token(browser, tmp
         assert not page.locator("img, b").count() and not page.locator("#engage").is_visible()
         assert api(helm.printed, "engage", token, {"engaged": True})[0] == 409
 
-        # The same server under another name is another site to the browser.
-        other = open_page(helm.context, helm.printed.replace("127.0.0.1", "localhost") + "helm.css")
-        other.route("**/blank", lambda route: route.fulfill(body="", content_type="text/html"))
-        other.goto(other.url.replace("helm.css", "blank"))
+        with another_site() as address:
+            other = open_page(helm.context, address)
         send = """async ([url, token]) => {
           const order = { method: "POST", body: '{"enabled": true}' };
           await fetch(url, { ...order, mode: "no-cors", credentials: "include" });

@@ -44,7 +44,7 @@ def test_the_unit_serves_the_helm_panel_and_holds_no_token(monkeypatch, capsys):
     monkeypatch.setenv("OUC_HELM_TOKEN", "open-sesame")
     assert main(["service", "--vessel", "naval", "--helm", str(port := free_port())]) == 0
     printed = capsys.readouterr()
-    assert f'"--helm" "{port}"' in printed.out and "EnvironmentFile=" in printed.out
+    assert f"--helm {port}" in printed.out and "EnvironmentFile=" in printed.out
     assert "/etc/ouc-helm.env" in printed.err and "open-sesame" not in printed.out + printed.err
 
 

@@ -203,7 +203,7 @@ def test_the_helm_panels_token_reaches_it_alone_and_no_file(tmp_path):
     with socket.create_server(("127.0.0.1", 0)) as taken:
         scope = included(PUSHED, helm=taken.getsockname()[1], black_box=tmp_path / "box")
         plan = launch_plans.onboard(replace(scope, environment={"OUC_HELM_TOKEN": "sesame\n"}))
-    assert "Address already in use; it will keep trying" in " ".join(plan.graph.warnings)
+    assert "Address already in use; it will keep trying" in " ".join(plan.graph.parameters.warnings)
     (panel,) = [each for each in plan.graph.processes(tmp_path) if each.secrets]
     assert (panel.executable, panel.secrets) == ("helm_panel", {"OUC_HELM_TOKEN": "sesame"})
     assert {"__ns:=/boat1", "imu/data:=/xsens/imu"} <= set(panel.arguments)

@@ -43,6 +43,7 @@ lint: setup
 docs: setup
 	$(BIN)/python docs/generate.py
 	$(BIN)/python docs/draw_sea_change.py
+	$(BIN)/python docs/draw_helm.py
 
 soak: setup
 	$(BIN)/python checks/soak.py $(SOAK_FLAGS)

@@ -1,4 +1,4 @@
-"""Draws the README's picture. Run by `make docs`."""
+"""Draws the README's plot of the roll. Run by `make docs`."""
 
 from pathlib import Path
 

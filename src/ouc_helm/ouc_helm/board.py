@@ -10,7 +10,7 @@ from ouc_common.signals import JOINT_NAMES
 from ouc_helm.alarm_list import AlarmList, Row
 from ouc_helm.wording import headline
 from ouc_roll_stabilizer.blocks.agreement import LIMITER, STABILIZER
-from ouc_roll_stabilizer.blocks.alarms import Alarm, Status, status_of
+from ouc_roll_stabilizer.blocks.alarms import FAULT, STANDBY, Alarm, Status, status_of
 from ouc_roll_stabilizer.blocks.ship_status import Heard, is_stabilizing
 from ouc_roll_stabilizer.bringup.graph import RECORDERS
 
@@ -114,6 +114,8 @@ class Board:
         words = stabilizer.get("wave_frequencies_radps", "").split()
         limiter = self.reports.get(LIMITER)
         steering = self._status(AUTOPILOT) if autopilot else None
+        if steering and steering.mode != STANDBY and not self._values(LIMITER, now_s):
+            steering = Status(FAULT)  # its commands reach no rudder
         return {
             "vessel": limiter.values.get("vessel") if limiter else None,
             "mode": own.mode if own else None,

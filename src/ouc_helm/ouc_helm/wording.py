@@ -15,7 +15,7 @@ class Headline(NamedTuple):
 def headline(own: Status | None, everyones: dict[str, Status], stabilizing: bool) -> Headline:
     """`own` is the stabilizer's. Only a ship that is being stabilized gets that word first."""
     if own is None:
-        return Headline("silent", "No data", "The stabilizer is not heard from.")
+        return Headline("silent", "Stabilizer silent", "It is not heard from.")
     codes = {each.code for each in own.raised}
     trouble = [each.text for each in own.raised if each.level]
     if Alarm.SHADOW_MODE.code in codes:
@@ -26,7 +26,7 @@ def headline(own: Status | None, everyones: dict[str, Status], stabilizing: bool
     if Alarm.TRIAL_RUNNING.code in codes:
         return Headline("trial", "Roll trial", "She is being rolled on purpose. Off ends it.")
     if Alarm.NOT_ENABLED.code in codes:
-        return Headline("off", "Stabilizer off", _sentence(trouble) or "It is in standby.")
+        return Headline("off", "Stabilizer off", _sentence(trouble) or "Nothing damps the roll.")
     if not stabilizing:
         causes = [each.text for each in obstacles(everyones)] or ["the limiter is not heard from"]
         return Headline("paused", "Not stabilizing", _sentence(causes))

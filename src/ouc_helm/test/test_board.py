@@ -82,6 +82,7 @@ def test_a_silent_node_loses_its_numbers_and_raises_an_alarm(node, key):
     assert bridge.after(1)[key] is not None
     state = bridge.after(STALE_S + TICK_S, without(node))
     assert state[key] is None and state["stabilizing"] == (node == AUTOPILOT)
+    assert (state["autopilot_mode"] == "active") == (node == STABILIZER)
     assert [each["text"] for each in state["alarms"]] == [f"{node} hangs or has died"]
     assert bridge.after(1)[key] is not None
 

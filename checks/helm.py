@@ -26,13 +26,17 @@ from outside_ship import OutsideShip, ship_beside_ouc
 PAGES, ROUNDS, MOST_SLOWER = 10, 6, 1.2
 WARM_AT, MOST_GROWTH_PERCENT, VISIT_S = 0.2, 2, 15.0
 TOKEN = "for-this-check-alone"
+# On a boat the browsers have processors of their own. The loop and the panel share the others.
+CORES = sorted(os.sched_getaffinity(0))
+BOAT_CORES, BROWSER_CORES = CORES[: len(CORES) // 2] or CORES, CORES[len(CORES) // 2 :]
 
 
 @contextmanager
 def panel(ship: OutsideShip) -> Iterator[tuple[psutil.Process, str]]:
     port = free_port()
     command = [SCRIPTS / "helm_panel", "--ros-args", "-p", f"port:={port}", "--log-level", "error"]
-    with subprocess.Popen(command, env=os.environ | {"OUC_HELM_TOKEN": TOKEN}) as node:
+    env = os.environ | {"OUC_HELM_TOKEN": TOKEN}
+    with subprocess.Popen(command, env=env, start_new_session=True) as node:  # as `ouc run` does
         try:
             ship.forget_health()
             ship.run_until(lambda: ship.says_connected("helm_panel"))
@@ -43,18 +47,15 @@ def panel(ship: OutsideShip) -> Iterator[tuple[psutil.Process, str]]:
 
 
 def delays_with_pages_s(ship: OutsideShip, address: str) -> list[float]:
-    """On a boat the browsers have processors of their own. Here they get what is left over."""
     with under_way(ship):
+        os.sched_setaffinity(0, BROWSER_CORES)  # which Playwright and its browser inherit
         playwright = sync_playwright().start()
-        before = set(psutil.Process().children(recursive=True))
+        os.sched_setaffinity(0, BOAT_CORES)
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
         context = browser.new_context(viewport={"width": 390, "height": 760})
         pages = [open_page(context, f"{address}#token={TOKEN}") for _ in range(PAGES)]
         for page in pages:
             await_situation(page, "stabilizing")
-        for process in set(psutil.Process().children(recursive=True)) - before:
-            for thread in process.threads():
-                os.sched_setscheduler(thread.id, os.SCHED_IDLE, os.sched_param(0))
         for page in pages:
             await_situation(page, "stabilizing")
             page.evaluate(WATCH)
@@ -135,6 +136,7 @@ def main() -> int:
     parser.add_argument("--only", choices=("delay", "memory"))
     parser.add_argument("--minutes", type=float, default=60, help="by the clock, for the memory")
     arguments, marks = parser.parse_args(), Marks()
+    os.sched_setaffinity(0, BOAT_CORES)
     with ship_beside_ouc("--engage", stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as ship:
         ship.run(10)
         if arguments.only != "memory":

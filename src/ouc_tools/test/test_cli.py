@@ -48,7 +48,7 @@ def test_design_uses_the_actuators_that_the_nodes_would(tmp_path, capsys):
 def test_simulate_runs_each_seed_as_it_would_alone(ouc):
     runs = ouc("simulate", "beam-sea", "--duration", 30, "--seeds", 3)["runs"]
     (third,) = ouc("simulate", "beam-sea", "--duration", 30, "--seed", 3)["runs"]
-    assert runs[2] == pytest.approx(third)
+    assert runs[2] == {key: pytest.approx(value) for key, value in third.items()}
     assert {"roll_std_deg", "heading_std_deg", "fin_rate_rms_degps"} <= set(third)
 
 

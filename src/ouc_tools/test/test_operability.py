@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from ouc_tools.cli import main
-from ouc_tools.events import AlarmEvent
+from ouc_tools.history.events import AlarmEvent, AlarmHistory
 from ouc_tools.offline.track import Track
 from ouc_tools.operability import study
 from ouc_tools.operability.climate import group_records
@@ -114,8 +114,10 @@ def test_an_alarm_is_given_with_its_cell_and_its_words(capsys, tmp_path, monkeyp
         """Stands in for the runs: ships at rest, with an alarm in the stabilized one at 8 m/s."""
         for lane in lanes:
             chosen = lane.settings.controller != "none" and lane.scenario.speeds_mps[0].value == 8
-            alarms = [AlarmEvent(12.0, "fault: for the test")] * chosen
-            yield summarise(Track(vessel, 1.0, np.zeros((140, RECORD_SIZE)), alarms=alarms))
+            alarms = [AlarmEvent(12.0, "fault: for the test", (), "roll_stabilizer", 2)] * chosen
+            yield summarise(
+                Track(vessel, 1.0, np.zeros((140, RECORD_SIZE)), history=AlarmHistory(alarms))
+            )
 
     monkeypatch.setattr(study, "sweep", lambda *given: list(sweep(*given)))
     page = tmp_path / "page.html"

@@ -11,8 +11,8 @@ import pytest
 from ouc_roll_stabilizer.blocks.alarms import Alarm, status_of
 from ouc_roll_stabilizer.blocks.ship_status import Heard
 from ouc_tools.cli import main
-from ouc_tools.events import AlarmHistory, Pause
-from ouc_tools.logbook import history_of, ship_clock
+from ouc_tools.history.events import AlarmHistory, Pause
+from ouc_tools.history.logbook import history_of, ship_clock
 from ouc_tools.report.alarms import shade
 from ouc_tools.report.plots import panels
 from outside_ship import OUC

@@ -62,7 +62,8 @@ def test_the_shortest_run_in_a_calm_sea_claims_no_reduction(write_scenario, tmp_
 def test_the_log_is_the_first_seed_and_changes_no_result(ouc, write_scenario, tmp_path):
     words = "simulate", write_scenario(sea=SEA, duration_s=30), "--seeds", 2
     runs = ouc(*words, "--csv", tmp_path / "log.csv")["runs"]
-    assert runs == [pytest.approx(run) for run in ouc(*words)["runs"]]
+    for logged, plain in zip(runs, ouc(*words)["runs"], strict=True):
+        assert logged == {key: pytest.approx(value) for key, value in plain.items()}
     log = np.genfromtxt(tmp_path / "log.csv", delimiter=",", names=True)
     assert log.dtype.names == (
         *("time_s", "roll_deg", "roll_rate_degps", "heading_deg", "yaw_rate_degps"),

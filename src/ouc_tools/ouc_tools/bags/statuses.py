@@ -14,8 +14,8 @@ from ouc_roll_stabilizer.bringup.sections import read_sections
 from ouc_roll_stabilizer.recording.bag import PARAMETERS_FILE
 from ouc_roll_stabilizer.topics import TOPICS
 from ouc_tools.bags.reader import Bag
-from ouc_tools.events import AlarmHistory
-from ouc_tools.logbook import Clock, history_of
+from ouc_tools.history.events import AlarmHistory
+from ouc_tools.history.logbook import Clock, history_of
 
 _OURS, _REPORTS = "stabilizer/command", "/diagnostics"
 _MODES = (alarms.ACTIVE, alarms.STANDBY, alarms.DEGRADED, alarms.FAULT)

@@ -13,7 +13,7 @@ from ouc_tools.analysis.spectrum import Spectrum, spectrum_of
 from ouc_tools.analysis.tracking import track
 from ouc_tools.commands.log_flags import add_log_arguments, log_from
 from ouc_tools.commands.shared import Outcome
-from ouc_tools.events import UNRECORDED
+from ouc_tools.history.events import UNRECORDED
 from ouc_tools.logs.log import ALARMS, Log
 
 _MOST_LISTED = 100

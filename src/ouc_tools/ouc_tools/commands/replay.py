@@ -17,7 +17,7 @@ from ouc_tools import report
 from ouc_tools.commands import shared
 from ouc_tools.commands.output import writable_path, write_text
 from ouc_tools.configuration import Configuration, load_configuration
-from ouc_tools.events import UNRECORDED
+from ouc_tools.history.events import UNRECORDED
 from ouc_tools.live.isolation import isolated_domain
 from ouc_tools.progress import progress_bar
 from ouc_tools.replay.exact import ExactReplay, Replayed

@@ -8,7 +8,7 @@ from ouc_tools import report
 from ouc_tools.commands import shared
 from ouc_tools.commands.output import writable_path, write_text
 from ouc_tools.commands.simulation_flags import configuration_from, scenario_from
-from ouc_tools.events import AlarmHistory, shortened
+from ouc_tools.history.events import AlarmHistory, shortened
 from ouc_tools.offline.loop import Lane
 from ouc_tools.offline.sweep import sweep
 from ouc_tools.offline.track import Track

@@ -14,7 +14,7 @@ from ouc_common.signals import Array
 from ouc_tools.bags.reader import Bag
 from ouc_tools.bags.speed_topic import find_speed
 from ouc_tools.bags.statuses import BagStatuses
-from ouc_tools.logbook import ship_clock
+from ouc_tools.history.logbook import ship_clock
 from ouc_tools.logs.bag_fields import IMU, JOINTS, read_rows
 from ouc_tools.logs.log import ALARMS, Log, tidied
 from ouc_tools.logs.options import MAX_BAG_SAMPLES, Options

@@ -9,7 +9,7 @@ import numpy as np
 from ouc_common.errors import InputError
 from ouc_common.files.columns import BadLines
 from ouc_common.signals import Array, wrap
-from ouc_tools.events import AlarmHistory
+from ouc_tools.history.events import AlarmHistory
 from ouc_tools.logs.timeline import ordered
 
 CHANNELS = (

@@ -16,8 +16,8 @@ from ouc_common.readers import nanoseconds
 from ouc_roll_stabilizer.blocks.readers import read_status
 from ouc_roll_stabilizer.blocks.ship_status import Heard
 from ouc_roll_stabilizer.bringup.graph import SIMULATOR
-from ouc_tools.events import AlarmHistory, DesignEvent
-from ouc_tools.logbook import history_of, ship_clock
+from ouc_tools.history.events import AlarmHistory, DesignEvent
+from ouc_tools.history.logbook import history_of, ship_clock
 
 MOST_KEPT = 5000  # of the designs and of the statuses of a real voyage, which has no end
 

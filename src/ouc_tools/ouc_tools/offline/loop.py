@@ -15,8 +15,8 @@ from ouc_roll_stabilizer.settings import StabilizerSettings
 from ouc_roll_stabilizer.stabilizer.inputs import Inputs
 from ouc_roll_stabilizer.stabilizer.stabilizer import Outputs
 from ouc_tools.configuration import Configuration
-from ouc_tools.events import DesignEvent
-from ouc_tools.logbook import Logbook
+from ouc_tools.history.events import DesignEvent
+from ouc_tools.history.logbook import Logbook
 from ouc_tools.offline.lookout import Lookout
 from ouc_tools.offline.retuner import RetunedStabilizer
 from ouc_tools.offline.track import Track

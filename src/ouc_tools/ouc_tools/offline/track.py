@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ouc_common.signals import HEADING, ROLL, Array, wrap
-from ouc_tools.events import AlarmEvent, AlarmHistory, DesignEvent
+from ouc_tools.history.events import AlarmEvent, AlarmHistory, DesignEvent
 from vessel_model import Vessel
 from vessel_sim import plant
 from vessel_sim.simulator import FIN_COMMAND, RUDDER_COMMAND, SETPOINT, check_afloat

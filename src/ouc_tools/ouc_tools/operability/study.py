@@ -8,7 +8,7 @@ import numpy as np
 from ouc_common.errors import RunError
 from ouc_common.signals import FIN, ROLL_RATE, RUDDER, Array
 from ouc_tools.configuration import Configuration
-from ouc_tools.events import AlarmEvent
+from ouc_tools.history.events import AlarmEvent
 from ouc_tools.offline.loop import Lane
 from ouc_tools.offline.sweep import sweep
 from ouc_tools.offline.track import Track

@@ -20,7 +20,7 @@ from ouc_roll_stabilizer.stabilizer.inputs import JOINT_TOPICS, StabilizerTopics
 from ouc_roll_stabilizer.stabilizer.redesign.record import recorded_request
 from ouc_roll_stabilizer.stabilizer.stabilizer import Stabilizer
 from ouc_tools.configuration import Configuration
-from ouc_tools.events import AlarmHistory
+from ouc_tools.history.events import AlarmHistory
 from ouc_tools.replay.recording import Entry, Recording, Stream
 from vessel_model import load_vessel
 

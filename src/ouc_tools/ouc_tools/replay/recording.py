@@ -21,8 +21,8 @@ from ouc_tools.bags.reader import Bag
 from ouc_tools.bags.speed_topic import find_speed
 from ouc_tools.bags.statuses import BagStatuses, ship_prefix
 from ouc_tools.configuration import Configuration, load_configuration
-from ouc_tools.events import AlarmHistory
-from ouc_tools.logbook import Clock, ship_clock
+from ouc_tools.history.events import AlarmHistory
+from ouc_tools.history.logbook import Clock, ship_clock
 from ouc_tools.progress import progress_bar
 
 MAX_MESSAGES = 6_000_000  # over three hours at 50 Hz, in about 3 GB

@@ -12,7 +12,7 @@ from ouc_roll_stabilizer.limiter.last_guard import IMU, limit
 from ouc_roll_stabilizer.limiter.limiter import Limiter
 from ouc_roll_stabilizer.stabilizer.inputs import StabilizerTopics
 from ouc_tools.configuration import Configuration
-from ouc_tools.logbook import Logbook
+from ouc_tools.history.logbook import Logbook
 from ouc_tools.offline.retuner import RetunedStabilizer
 from ouc_tools.replay.exact import Replayed
 from ouc_tools.replay.recording import Recording

@@ -6,7 +6,7 @@ from typing import Any
 from matplotlib.axes import Axes
 
 from ouc_roll_stabilizer.blocks.alarms import LEVEL_NAMES, advice_for
-from ouc_tools.events import AlarmEvent, AlarmHistory
+from ouc_tools.history.events import AlarmEvent, AlarmHistory
 from ouc_tools.report.page import Section
 
 _MOST_ROWS = 1000

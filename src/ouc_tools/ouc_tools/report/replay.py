@@ -3,7 +3,7 @@
 import numpy as np
 
 from ouc_common.signals import JOINT_NAMES, ROLL
-from ouc_tools.events import AlarmHistory
+from ouc_tools.history.events import AlarmHistory
 from ouc_tools.replay.exact import Replayed
 from ouc_tools.replay.recording import Recording
 from ouc_tools.report.alarms import alarm_sections, shade

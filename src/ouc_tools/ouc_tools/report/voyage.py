@@ -9,7 +9,7 @@ from scipy.signal import welch
 
 from ouc_common.errors import RunError
 from ouc_common.signals import ROLL, Array
-from ouc_tools.events import AlarmHistory, DesignEvent
+from ouc_tools.history.events import AlarmHistory, DesignEvent
 from ouc_tools.offline.track import Track
 from ouc_tools.report.alarms import alarm_sections, seeds_section, shade
 from ouc_tools.report.page import Report, Section, Table

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from ouc_roll_stabilizer.blocks.agreement import STABILIZER
 from ouc_roll_stabilizer.blocks.alarms import Alarm, Status
 from ouc_roll_stabilizer.blocks.ship_status import Heard, StartFilter, is_stabilizing, obstacles
-from ouc_tools.events import AlarmEvent, AlarmHistory, Pause
+from ouc_tools.history.events import AlarmEvent, AlarmHistory, Pause
 
 _BRIEF_START_S = 3.0  # every run waits a moment for its first samples
 _STARTING = (Alarm.AWAITING_SAMPLE.code, Alarm.AWAITING_SPEED.code)

@@ -1,0 +1,1 @@
+"""What happened in a run: its redesigns, its alarms and its pauses."""

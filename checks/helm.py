@@ -24,7 +24,7 @@ from helm_rig import await_situation, free_port, open_page, under_way
 from outside_ship import OutsideShip, ship_beside_ouc
 
 PAGES, ROUNDS, MOST_SLOWER = 10, 6, 1.2
-WARM_AT, MOST_GROWTH_PERCENT, VISIT_S = 0.2, 2, 15.0
+READINGS, WARM_READINGS, MOST_GROWTH_PERCENT, VISIT_S = 10, 2, 2, 15.0
 TOKEN = "for-this-check-alone"
 # On a boat the browsers have processors of their own. The loop and the panel share the others.
 CORES = sorted(os.sched_getaffinity(0))
@@ -117,18 +117,24 @@ async def visit(ship: OutsideShip, address: str) -> None:
         await asyncio.gather(work(), *(watch() for _ in range(PAGES)))
 
 
-def memory(ship: OutsideShip, duration_s: float, marks: Marks) -> None:
-    with panel(ship) as (node, address), under_way(ship):
+def own_memory_mb(node: psutil.Process) -> float:
+    """Without the libraries' pages: the kernel drops those when it likes, which hides a leak."""
+    held = node.memory_full_info()
+    return (held.rss - held.shared + held.swap) / 1e6
 
-        def resident_after(share: float) -> int:
-            for _ in range(round(share * duration_s / VISIT_S)):
+
+def memory(ship: OutsideShip, duration_s: float, marks: Marks) -> None:
+    held_mb = []
+    with panel(ship) as (node, address), under_way(ship):
+        for reading in range(1, READINGS + 1):
+            for _ in range(max(1, round(duration_s / READINGS / VISIT_S))):
                 asyncio.run(visit(ship, address))
                 del ship.commands[:-1], ship.arrivals_s[:-1]
-            return node.memory_info().rss
-
-        warm, last = resident_after(WARM_AT), resident_after(1 - WARM_AT)
-    what = f"helm_panel, {warm / 1e6:.1f} and then {last / 1e6:.1f} MB, grew by %"
-    marks.at_most(what, 100 * (last / warm - 1), MOST_GROWTH_PERCENT)
+            held_mb.append(own_memory_mb(node))
+            print(f"reading {reading} of {READINGS}: {held_mb[-1]:.2f} MB", flush=True)
+    warm_mb, last_mb = held_mb[WARM_READINGS - 1], held_mb[-1]
+    what = f"helm_panel, {warm_mb:.1f} and then {last_mb:.1f} MB, grew by %"
+    marks.at_most(what, 100 * (last_mb / warm_mb - 1), MOST_GROWTH_PERCENT)
 
 
 def main() -> int:

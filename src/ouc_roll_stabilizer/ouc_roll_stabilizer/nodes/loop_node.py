@@ -36,6 +36,10 @@ class LoopNode(OnboardNode[S]):
         self.vessel = load_vessel(self.settings.vessel)
         self.memory, self._imu_heard_s = Memory(self.settings.state_folder, name), -math.inf
 
+    def destroy_node(self) -> None:
+        super().destroy_node()
+        self._claim.close()  # in a process that lives on, the node's cycles would keep it
+
     def health(self) -> Health:
         health, status = super().health(), self.announced
         values = {"mode": status.mode, "reason": status.reason, **health.values}

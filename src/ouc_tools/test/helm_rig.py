@@ -4,6 +4,8 @@ import socket
 from contextlib import contextmanager
 from threading import Event, Thread
 
+from sensor_msgs.msg import JointState
+
 
 def free_port():
     with socket.create_server(("127.0.0.1", 0)) as listening:
@@ -16,8 +18,13 @@ def under_way(ship):
     moored = Event()
     ship.has_imu = True
 
+    def each_step(imu):
+        if ship.steering:
+            ship.steering.publish(JointState(name=["rudder"], position=[0.0]))
+        return imu if ship.has_imu else None
+
     def sail():
-        ship.run_until(moored.is_set, 1e9, imu=lambda message: message if ship.has_imu else None)
+        ship.run_until(moored.is_set, 1e9, imu=each_step)
 
     thread = Thread(target=sail)
     thread.start()

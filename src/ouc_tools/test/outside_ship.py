@@ -57,6 +57,7 @@ class OutsideShip:
         self.stamp_ns = 1_700_000_000 * 10**9
         self.roll = self.roll_rate = self.yaw_rate = self.rudder = self.fin = self.time_s = 0.0
         self.yaw = 3.1
+        self.steering = None  # an outside autopilot's publisher
         self.wheel = None  # the angle that a helmsman steers for, in place of the command
         self.joint_groups, self.rudder_offset = [("fin", "rudder")], 0.0  # a message for each
         self.wave_radps2, self.fin_gain_per_s2 = 0.03, 0.4

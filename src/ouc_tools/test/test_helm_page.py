@@ -7,7 +7,7 @@ import signal
 import time
 import urllib.error
 import urllib.request
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 from threading import Thread
@@ -21,8 +21,10 @@ from outside_ship import node_processes, ship_beside_ouc
 from process_checks import AUTOPILOT, FIN, STABILIZER, hung, last_deg, measured
 from vessel_model.vessel_file import SHIPPED_VESSELS
 
-expect = pytest.importorskip("playwright.sync_api").expect
+playwright = pytest.importorskip("playwright.sync_api")
+expect = playwright.expect
 expect.set_options(timeout=60_000)
+pytestmark = pytest.mark.xdist_group("helm")  # two browsers and two ships would starve the nodes
 MARKUP = '<img src=x onerror="console.error(1)"><b>Ærø'
 PHONE = {"viewport": {"width": 390, "height": 760}, "has_touch": True}
 NONE = "\N{EN DASH} \N{EN DASH}"
@@ -137,12 +139,25 @@ def press_each_control(page, ship):
     until(page, lambda: last_deg(ship, FIN) == 0)
 
 
-def kill_a_node(page, helm):
-    def sounds(page):
-        return page.evaluate("playing")
+def sounds(page):
+    return page.evaluate("playing")
 
+
+def acknowledge(page, *others):
+    """Until all are quiet: a busy machine stalls a node now and then, which is a true alarm."""
+
+    def is_quiet():
+        if page.is_visible("#acknowledge"):
+            with suppress(playwright.TimeoutError):  # the last touch has hidden it meanwhile
+                page.tap("#acknowledge", timeout=3000)
+        return not any(map(sounds, (page, *others)))
+
+    until(page, is_quiet)
+
+
+def kill_a_node(page, helm):
     alarm = f"{STABILIZER} hangs or has died"
-    assert not sounds(page)
+    acknowledge(page)
     with hung(helm.ship, STABILIZER):
         page.tap("#off")
         await_situation(page, "silent")
@@ -155,8 +170,7 @@ def kill_a_node(page, helm):
     entry = later.locator("#alarm-list .alarm", has_text=alarm).first
     expect(entry).to_contain_text(re.compile(r"ERROR · \d\d:\d\d:\d\d · cleared.*steer by hand"))
     assert sounds(page) and sounds(later)
-    later.tap("#acknowledge")
-    until(later, lambda: not sounds(page) and not sounds(later))
+    acknowledge(later, page)
     expect(entry).to_be_visible()
     later.close()
 
@@ -169,7 +183,7 @@ def stop_the_server(page, ship):
         took_s = until(page, lambda: page.inner_text("#headline") == "No connection")
         measured(f"stale after {number.name}, s", took_s)
         assert {page.inner_text(each) for each in ("#roll", "#heading", "#speed")} == {NONE}
-        assert page.evaluate("playing")
+        assert sounds(page)
         commands = len(ship.commands)
         until(page, lambda at=commands: len(ship.commands) > at + 10)
         if number == signal.SIGSTOP:

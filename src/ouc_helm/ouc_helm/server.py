@@ -176,6 +176,7 @@ class Server:
         pending = asyncio.wrap_future(order.answer)
         await asyncio.wait([pending], timeout=ANSWER_WITHIN_S + 1)
         if pending.cancel():
+            order.answer.cancel()  # asyncio would pass it on only after the refusal had gone out
             return _refuse(504, "the panel has stopped hearing the ship")
         return _respond(pending.result())
 

@@ -17,6 +17,7 @@ from pathlib import Path
 import numpy as np
 import yaml
 from marks import SCRIPTS, STEP_S, Marks, sailed_s
+from own_network import CannotRun
 
 from ouc_common.signals import ROLL
 from ouc_roll_stabilizer.bringup.environment import NODE_ENVIRONMENT
@@ -37,10 +38,6 @@ SCENARIO = {
 ONBOARD_NODES = "autopilot roll_stabilizer actuator_limiter frequency_estimator"
 LINK = "wire"
 START_WITHIN_S = 90
-
-
-class CannotRun(Exception):
-    pass
 
 
 def tool(*words: str) -> None:

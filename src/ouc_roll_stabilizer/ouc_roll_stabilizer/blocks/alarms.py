@@ -59,6 +59,11 @@ class Alarm(AlarmTable):
         "the {actuator} does not follow its command, and is dropped until enabled again",
         "Check its drive and its sensor, then switch the stabilizer on again.",
     )
+    FIN_LOST = (
+        WARN,
+        "the fin {joint} does not follow its command, so the rest go on without it",
+        "Expect more roll. Check its drive and its sensor, then switch the stabilizer on again.",
+    )
     PLAN_FAILED = (
         WARN,
         "the plan has failed, so adaptive stands in until enabled again",

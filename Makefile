@@ -3,7 +3,7 @@ PYTHON ?= python3
 CLEAN_ENV := env -u PYTHONPATH -u AMENT_PREFIX_PATH -u LD_LIBRARY_PATH -u _ROS_WHEELS_BOOTSTRAP_COMPLETE
 BIN := $(CLEAN_ENV) .venv/bin
 
-.PHONY: setup demo helm test test-all test-distros lint docs soak network-check on-board-check helm-check logs-check fault-figures
+.PHONY: setup demo helm test test-all test-distros lint docs soak network-check on-board-check helm-check logs-check gazebo-check signalk-check fault-figures
 
 setup: .venv/installed
 
@@ -59,6 +59,12 @@ helm-check: setup
 
 logs-check: setup
 	$(BIN)/python checks/big_logs.py $(LOGS_FLAGS)
+
+gazebo-check: setup
+	$(BIN)/python checks/gazebo.py $(GAZEBO_FLAGS)
+
+signalk-check: setup
+	$(BIN)/python checks/signalk.py $(SIGNALK_FLAGS)
 
 fault-figures: setup
 	$(BIN)/python checks/fault_figures.py

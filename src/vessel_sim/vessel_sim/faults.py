@@ -1,7 +1,7 @@
 """Faults of sensors and actuators that a scenario can rehearse."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -21,12 +21,15 @@ from vessel_sim import plant
 MAX_FAULTS = 500
 _FAULT_STREAM = 2_000_000  # beyond the streams of the seas and the noise
 _SPIKE_SHARE = 0.02
+_SIDES = ("port", "starboard")  # in the order of `plant.FIN_SIDES`
+_OF_EITHER_FIN = ("fin_stuck", "fin_slow", "fin_reads", "fin_offset", "fin_silent")
+_WHERE_IT_IS = math.inf
 # Each type's own key, with its default and range.
 _SIZES: dict[str, tuple[str, float, tuple[float, float]] | None] = {
     **dict.fromkeys(("imu_silent", "imu_nan", "imu_zero_quaternion", "imu_no_orientation")),
     **dict.fromkeys(("imu_frozen", "rate_swapped", "rate_reversed", "rate_in_degrees")),
     **dict.fromkeys(("stamps_repeat", "speed_silent", "state_silent")),
-    **dict.fromkeys(("fin_stuck", "rudder_stuck", "fins_reversed")),
+    **dict.fromkeys(("fin_silent", "rudder_stuck", "fins_reversed")),
     **dict.fromkeys(("compass_frozen", "compass_identity", "yaw_rate_reversed")),
     **dict.fromkeys(("imu_in_ned", "imu_upside_down", "rudder_reversed", "rudder_miswired")),
     "helmsman": ("rudder_deg", 15.0, (-90, 90)),
@@ -40,6 +43,9 @@ _SIZES: dict[str, tuple[str, float, tuple[float, float]] | None] = {
     "stamps_shift": ("by_s", 100.0, (-2e9, 2e9)),
     "stamps_jitter": ("by_s", 0.003, (0, 1)),
     "speed_reads": ("speed_mps", 0.0, (-100, 1000)),
+    "fin_stuck": ("angle_deg", _WHERE_IT_IS, (-90, 90)),
+    "fin_reads": ("angle_deg", 0.0, (-1000, 1000)),
+    "fin_offset": ("by_deg", 2.0, (-90, 90)),
     "fin_slow": ("rate_share", 0.25, (0, 1)),
     "rudder_slow": ("rate_share", 0.25, (0, 1)),
 }
@@ -51,6 +57,7 @@ class Fault:
     at_s: float
     for_s: float = math.inf
     size: float = 0.0
+    fin: str = ""  # the side of the one fin that has it; else both have
 
 
 def read_faults(file: Section) -> tuple[Fault, ...]:
@@ -59,13 +66,17 @@ def read_faults(file: Section) -> tuple[Fault, ...]:
         file.fail("faults", f"{len(sections)} are past the limit of {MAX_FAULTS}")
     faults = []
     for section in sections:
-        section.allow("type", "at_s", "for_s", *{own[0] for own in _SIZES.values() if own})
+        sizes = sorted({own[0] for own in _SIZES.values() if own})
+        section.allow("type", "at_s", "for_s", "fin", *sizes)
         own = _SIZES[kind := section.text("type", choices=tuple(_SIZES))]
-        section.allow("type", "at_s", "for_s", *(own[:1] if own else ()))
+        if "fin" in section and kind not in _OF_EITHER_FIN:
+            section.fail("fin", f"{kind} is not of one fin; these are: {', '.join(_OF_EITHER_FIN)}")
+        side = ["fin"] * (kind in _OF_EITHER_FIN)
+        section.allow("type", "at_s", "for_s", *side, *(own[:1] if own else ()))
         at_s = section.number("at_s", 0.0, within=(0, 1e6))
         for_s = section.number("for_s", math.inf, within=(0, 1e6))
         size = section.number(own[0], own[1], within=own[2]) if own else 0.0
-        faults.append(Fault(kind, at_s, for_s, size))
+        faults.append(Fault(kind, at_s, for_s, size, section.text("fin", "", choices=_SIDES)))
     return tuple(faults)
 
 
@@ -79,6 +90,7 @@ class Sensed:
     speed_mps: float | None
     angles_rad: tuple[float, float] | None
     stamp_repeats: bool = False
+    fins_rad: dict[str, float] | None = None  # by name, on a ship that reports each
 
     @property
     def motion(self) -> Motion | None:
@@ -87,19 +99,30 @@ class Sensed:
 
 
 class FaultInjector:
-    """For one ship. `ship` is its record in the simulator, which actuator faults change."""
+    """For one ship. `ship` is its record in the simulator, which actuator faults change.
 
-    def __init__(self, faults: Sequence[Fault], seed: int, ship: Array) -> None:
+    If any fault is of one fin, the fins move and are reported each by itself, from the start.
+    """
+
+    def __init__(
+        self,
+        faults: Sequence[Fault],
+        seed: int,
+        ship: Array,
+        read_fins: Callable[[], list[float]] = list,
+    ) -> None:
         self._faults, self._ship, self._sound = faults, ship, ship.copy()
+        self._read_fins, self.reports_fins = read_fins, any(fault.fin for fault in faults)
         self._random = np.random.default_rng([seed, _FAULT_STREAM])
         self._active: dict[str, float] = {}
         self._began: dict[str, tuple[float, float]] = {}  # each one's time, and the heading then
         self._held: Motion | None = None
         self._stamp_ns = 0
+        self._change_actuators()
 
     def sense(self, stamp_ns: int, reading: Array) -> Sensed:
         time_s, values = stamp_ns * 1e-9, reading.tolist()
-        active = {f.type: f.size for f in self._faults if 0 <= time_s - f.at_s < f.for_s}
+        active = {f.fin + f.type: f.size for f in self._faults if 0 <= time_s - f.at_s < f.for_s}
         if active != self._active:
             self._began = {
                 kind: self._began.get(kind, (time_s, values[HEADING])) for kind in active
@@ -115,9 +138,14 @@ class FaultInjector:
             shift_s += (active.get("stamps_scale", 1) - 1) * time_s
             self._stamp_ns = max(stamp_ns + round(shift_s * 1e9), 0)
         rudder_rad, fin_rad = values[plant.RUDDER_ANGLE : plant.SPEED]
-        rudder_rad += math.radians(active.get("rudder_offset", 0))
-        if "rudder_reads" in active:
-            rudder_rad = math.radians(active["rudder_reads"])
+        rudder_rad, fins_rad = self._feedback_rad("rudder", rudder_rad), None
+        if self.reports_fins and "state_silent" not in active:
+            pairs = zip(_SIDES, self._read_fins(), strict=True)
+            fins_rad = {f"{side}_fin": self._feedback_rad("fin", rad, side) for side, rad in pairs}
+            heard = [each for each in fins_rad.values() if not math.isnan(each)]
+            fin_rad = sum(heard) / len(heard) if heard else math.nan
+        else:
+            fin_rad = self._feedback_rad("fin", fin_rad)
         return Sensed(
             self._stamp_ns,
             self._imu(self._held),
@@ -125,7 +153,27 @@ class FaultInjector:
             None if "speed_silent" in active else active.get("speed_reads", values[plant.SPEED]),
             None if "state_silent" in active else (rudder_rad, fin_rad),
             "stamps_repeat" in active,
+            fins_rad,
         )
+
+    def _size(self, kind: str, side: str) -> float | None:
+        """Of a fault that stands. One of this side alone comes before one of both."""
+        return self._active.get(side + kind, self._active.get(kind))
+
+    def _feedback_rad(self, joint: str, angle_rad: float, side: str = "") -> float:
+        if self._size(f"{joint}_silent", side) is not None:
+            return math.nan
+        if (reads_deg := self._size(f"{joint}_reads", side)) is not None:
+            return math.radians(reads_deg)
+        return angle_rad + math.radians(self._size(f"{joint}_offset", side) or 0)
+
+    def _fin_drive(self, side: str) -> tuple[float, float]:
+        """The share of its rate, and the angle that it runs to whatever the command, or NaN."""
+        stuck_deg, share = self._size("fin_stuck", side), self._size("fin_slow", side)
+        if stuck_deg == _WHERE_IT_IS:
+            return 0.0, math.nan
+        held_rad = math.nan if stuck_deg is None else math.radians(stuck_deg)
+        return 1.0 if share is None else share, held_rad
 
     def _compass_rad(self, time_s: float, heading_rad: float) -> float:
         active = self._active
@@ -169,9 +217,13 @@ class FaultInjector:
     def _change_actuators(self) -> None:
         ship, active = self._ship, self._active
         ship["max_rate"], ship["control"] = self._sound["max_rate"], self._sound["control"]
-        for name, joint in (("rudder", RUDDER), ("fin", FIN)):
-            share = 0.0 if f"{name}_stuck" in active else active.get(f"{name}_slow", 1.0)
-            ship["max_rate"][..., joint] *= share
+        ship["max_rate"][..., RUDDER] *= ("rudder_stuck" not in active) * active.get(
+            "rudder_slow", 1
+        )
+        shares, ship["fins_by_hand"] = zip(*map(self._fin_drive, _SIDES), strict=True)
+        ship["apart"], ship["fin_rates"] = self.reports_fins, ship["max_rate"][..., [FIN]] * shares
+        share, ship["by_hand"][..., FIN] = self._fin_drive("")
+        ship["max_rate"][..., FIN] *= share
         if "fins_reversed" in active:
             ship["control"][..., FIN] *= -1
         if "rudder_reversed" in active:

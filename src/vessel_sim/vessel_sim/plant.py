@@ -10,7 +10,10 @@ from ouc_common.signals import FIN, HEADING, ROLL, ROLL_RATE, RUDDER, YAW_RATE, 
 # Columns of a state. Those before SWAY are also those of a sensor reading and of a record.
 # A foil stands at its servo's angle, plus the slack that backlash leaves.
 RUDDER_ANGLE, FIN_ANGLE, SPEED, SWAY, RUDDER_SLACK, FIN_SLACK = range(4, 10)
-STATE_SIZE = 10
+# The fins' angle and slack are means. The port fin has this much more, and the starboard one less.
+FIN_APART, SLACK_APART = 10, 11
+FIN_SIDES = (1.0, -1.0)
+STATE_SIZE = 12
 READING_SIZE = 7
 # Columns of a knot: the waves' (sway, roll, yaw), the planned speed, and the heel that list and
 # wind would hold; then their rates.
@@ -52,18 +55,53 @@ def _foil_rad(ship: Array, x: Array, j: int) -> float:
     across_mps = ship["flow_arms"][j, 0] * x[ROLL_RATE] + ship["flow_arms"][j, 1] * x[YAW_RATE]
     flow_rad, stall_rad = math.atan2(across_mps, abs(x[SPEED])), ship["stall_angle"][j]
     angle_rad = x[RUDDER_ANGLE + j] + x[RUDDER_SLACK + j]
-    return lift_rad(angle_rad + flow_rad, stall_rad) - lift_rad(flow_rad, stall_rad)
+    lift = lift_rad(angle_rad + flow_rad, stall_rad)
+    if j == FIN and ship["apart"]:  # one may stall while the other does not
+        attack_rad, apart_rad = angle_rad + flow_rad, x[FIN_APART] + x[SLACK_APART]
+        lift = lift_rad(attack_rad + apart_rad, stall_rad) / 2
+        lift += lift_rad(attack_rad - apart_rad, stall_rad) / 2
+    return lift - lift_rad(flow_rad, stall_rad)
 
 
 @njit(cache=True, **COMPILE_OPTIONS)
-def _servo_rate(ship: Array, j: int, angle: float, command: float, step_s: float) -> float:
-    limit, lag_s, wanted = ship["max_angle"][j], ship["time_constant"][j], ship["by_hand"][j]
-    if math.isnan(wanted):
-        wanted = ship["servo_sign"][j] * command
+def _servo_rates(
+    ship: Array,
+    j: int,
+    angle: float,
+    slack: float,
+    command: float,
+    by_hand: float,
+    max_rate: float,
+    step_s: float,
+) -> tuple[float, float]:
+    """Of its angle, and of its slack."""
+    limit, lag_s, play = ship["max_angle"][j], ship["time_constant"][j], ship["backlash"][j] / 2
+    wanted = ship["servo_sign"][j] * command if math.isnan(by_hand) else by_hand
     gap = min(max(wanted, -limit), limit) - angle
     gap -= min(max(gap, -ship["deadband"][j]), ship["deadband"][j])
     rate = gap / step_s * (-math.expm1(-step_s / lag_s) if lag_s > 0 else 1.0)
-    return min(max(rate, -ship["max_rate"][j]), ship["max_rate"][j])
+    rate = min(max(rate, -max_rate), max_rate)
+    return rate, (min(max(slack - rate * step_s, -play), play) - slack) / step_s
+
+
+@njit(cache=True, **COMPILE_OPTIONS)
+def _actuator_rates(ship: Array, x: Array, commands: Array, step_s: float, rates: Array) -> None:
+    rates[FIN_APART] = rates[SLACK_APART] = 0.0
+    for j in range(2):
+        angle, slack = x[RUDDER_ANGLE + j], x[RUDDER_SLACK + j]
+        rates[RUDDER_ANGLE + j], rates[RUDDER_SLACK + j] = _servo_rates(
+            ship, j, angle, slack, commands[j], ship["by_hand"][j], ship["max_rate"][j], step_s
+        )
+    if ship["apart"]:
+        rates[FIN_ANGLE] = rates[FIN_SLACK] = 0.0
+        for i, side in enumerate(FIN_SIDES):
+            angle, slack = x[FIN_ANGLE] + side * x[FIN_APART], x[FIN_SLACK] + side * x[SLACK_APART]
+            by_hand, most = ship["fins_by_hand"][i], ship["fin_rates"][i]
+            rate, slip = _servo_rates(ship, FIN, angle, slack, commands[FIN], by_hand, most, step_s)
+            rates[FIN_ANGLE] += rate / 2
+            rates[FIN_SLACK] += slip / 2
+            rates[FIN_APART] += side * rate / 2
+            rates[SLACK_APART] += side * slip / 2
 
 
 @njit(cache=True, **COMPILE_OPTIONS)
@@ -90,7 +128,8 @@ def hull_rates(ship: Array, x: Array, outside: Array, rates: Array) -> None:
         rates[target] = total
     rates[ROLL], rates[HEADING] = p, r
     # Thrust is what would keep the planned speed in calm water.
-    drag = ship["foil_drag"][0] * x[RUDDER_ANGLE] ** 2 + ship["foil_drag"][1] * x[FIN_ANGLE] ** 2
+    drag = ship["foil_drag"][0] * x[RUDDER_ANGLE] ** 2
+    drag += ship["foil_drag"][1] * (x[FIN_ANGLE] ** 2 + x[FIN_APART] ** 2)
     loss = ship["hull_drag"] * (u * abs(u) - outside[PLANNED_SPEED] ** 2) + drag * u * abs(u)
     rates[SPEED] = outside[KNOT_VALUES + PLANNED_SPEED] - loss + ship["surge_coupling"] * v * r
 
@@ -116,11 +155,7 @@ def advance(
         for substep in range(substeps):
             if not abs(x[ROLL]) < CAPSIZED_RAD:
                 break  # left as it is, for the caller to find
-            for j in range(2):
-                rate = _servo_rate(ship, j, x[RUDDER_ANGLE + j], commands[lane, j], h)
-                slack, play = x[RUDDER_SLACK + j], ship["backlash"][j] / 2
-                rates[RUDDER_ANGLE + j] = rate
-                rates[RUDDER_SLACK + j] = (min(max(slack - rate * h, -play), play) - slack) / h
+            _actuator_rates(ship, x, commands[lane], h, rates)
             _between_knots(knots[lane], spacing_s, time_s + substep * h, outside)
             hull_rates(ship, x, outside, rates)
             for i in range(STATE_SIZE):

@@ -34,6 +34,8 @@ def load_scenario(name_or_path: str | Path, vessel: Vessel) -> Scenario:
     )
     written_for = _written_for(file) or vessel
     scenario = _read_scenario(file, written_for, read_wave_action(file.section("waves"), vessel))
+    if not vessel.fins.fitted and any(fault.fin for fault in scenario.faults):
+        file.fail("faults", f"one is of a single fin, and {vessel.name} has no fins")
     if written_for is not vessel:
         scenario = Scale.between(written_for, vessel).scenario(scenario)
     warnings = tuple(f"{file.path}: {text}" for text in range_warnings(scenario, vessel))

@@ -9,10 +9,18 @@ from numba import njit
 from ouc_common.kernels import COMPILE_OPTIONS
 from ouc_common.signals import GRAVITY_MPS2, HEADING, ROLL, ROLL_RATE, YAW_RATE, Array
 from vessel_sim.delay_line import DelayLine
-from vessel_sim.plant import READING_SIZE, RUDDER_ANGLE, SPEED, SWAY
+from vessel_sim.plant import (
+    FIN_ANGLE,
+    FIN_APART,
+    FIN_SIDES,
+    READING_SIZE,
+    RUDDER_ANGLE,
+    SPEED,
+    SWAY,
+)
 from vessel_sim.scenario import Scenario, Sensors
 
-_NOISE_STREAM = 1_000_000  # beyond the streams that the seas use
+_NOISE_STREAM, _FINS_STREAM = 1_000_000, 1_000_001  # beyond the streams that the seas use
 _IMU_CHANNELS = RUDDER_ANGLE
 _INSTRUMENTS = np.dtype(
     [
@@ -89,6 +97,7 @@ class Sensing:
         self._sensors = sensors = [each.sensors for each in scenarios]
         self._step_s, self._imu = 1 / sensors[0].rate_hz, states[:, :_IMU_CHANNELS].copy()
         self._noise_sources = [np.random.default_rng([s.seed, _NOISE_STREAM]) for s in scenarios]
+        self._fins_noise = np.random.default_rng([scenarios[0].seed, _FINS_STREAM])
         self._noise_sizes = np.array([each.noise_si() for each in sensors])
         self._biases = np.array([each.bias_si() for each in sensors])
         self._instruments = np.array(list(map(_instruments, sensors, self._imu)))
@@ -111,6 +120,14 @@ class Sensing:
                 size_radps = math.radians(tone.amplitude_degps)
                 self.readings[:, lane, ROLL_RATE] += size_radps * np.sin(phases)
                 self.readings[:, lane, YAW_RATE] += size_radps * np.cos(phases)
+
+    def read_fins(self, states: Array) -> list[float]:
+        """The first lane's port and starboard fin, each by a sensor of its own."""
+        angles = states[0, FIN_ANGLE] + states[0, FIN_APART] * np.array(FIN_SIDES)
+        noise = self._noise_sizes[0, FIN_ANGLE] * self._fins_noise.standard_normal(len(angles))
+        angles += self._biases[0, FIN_ANGLE] + noise
+        step = self._instruments[0]["feedback_step"]
+        return (step * np.rint(angles / step) if step else angles).tolist()
 
     def read(self, index: int, truth: Array, states: Array) -> None:
         """The stretch's sample `index`."""

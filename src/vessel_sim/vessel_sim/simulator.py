@@ -56,6 +56,9 @@ class Simulator:
     def reading(self) -> Array:
         return self.sensing.reading
 
+    def read_fins(self) -> list[float]:
+        return self.sensing.read_fins(self._states)
+
     @property
     def stamp_ns(self) -> int:
         return round(self.steps_done * self.step_s * 1e9)

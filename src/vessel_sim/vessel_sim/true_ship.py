@@ -27,6 +27,9 @@ SHIP = np.dtype(
         ("foil_drag", float, 2),
         ("servo_sign", float, 2),  # -1 where a servo is wired backwards
         ("by_hand", float, 2),  # the angle that someone steers for, in place of the command; or NaN
+        ("apart", bool),  # the two fins move each by itself, and the next two stand for the above
+        ("fin_rates", float, 2),
+        ("fins_by_hand", float, 2),
         ("hull_drag", float),
         ("surge_coupling", float),
         ("force_share", float),  # 1 where waves are forces, 0 where they are motion

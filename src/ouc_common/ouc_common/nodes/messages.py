@@ -1,6 +1,6 @@
 """Standard messages and quality of service at the boundary to the ship."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from importlib import import_module
 from typing import Any
 
@@ -31,7 +31,11 @@ def time_message(stamp_ns: int) -> Time:
     return Time(sec=seconds, nanosec=rest)
 
 
-def joint_message(stamp: Time, angles_rad: Sequence[float]) -> JointState:
-    message = JointState(name=JOINT_NAMES[: len(angles_rad)], position=angles_rad)
+def named_joints(stamp: Time, angles_rad: Mapping[str, float]) -> JointState:
+    message = JointState(name=[*angles_rad], position=[*angles_rad.values()])
     message.header.stamp = stamp
     return message
+
+
+def joint_message(stamp: Time, angles_rad: Sequence[float]) -> JointState:
+    return named_joints(stamp, dict(zip(JOINT_NAMES, angles_rad, strict=False)))

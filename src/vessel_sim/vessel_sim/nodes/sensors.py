@@ -4,7 +4,7 @@ from nav_msgs.msg import Odometry
 from rclpy.node import Node
 from sensor_msgs.msg import Imu, JointState
 
-from ouc_common.nodes.messages import RELIABLE, joint_message, time_message
+from ouc_common.nodes.messages import RELIABLE, joint_message, named_joints, time_message
 from vessel_sim.faults import Sensed
 from vessel_sim.simulator import Simulator
 
@@ -12,10 +12,11 @@ _ODOMETRY_PERIOD_S = 0.1
 
 
 class SensorPublishers:
-    def __init__(self, node: Node) -> None:
+    def __init__(self, node: Node, *, each_fin: bool = False) -> None:
         self.imu = node.create_publisher(Imu, "imu/data", RELIABLE)
         self._odometry = node.create_publisher(Odometry, "odom", RELIABLE)
         self._joints = node.create_publisher(JointState, "actuators/state", RELIABLE)
+        self._fins = each_fin and node.create_publisher(JointState, "actuators/fins", RELIABLE)
 
     def publish_all_but_imu(self, sensed: Sensed, simulator: Simulator) -> Imu | None:
         """The IMU's sample is returned, to go last, since it sets the loop off."""
@@ -26,6 +27,8 @@ class SensorPublishers:
             odometry.header.stamp, odometry.header.frame_id = stamp, "odom"
             odometry.twist.twist.linear.x = sensed.speed_mps
             self._odometry.publish(odometry)
+        if self._fins and sensed.fins_rad is not None:
+            self._fins.publish(named_joints(stamp, sensed.fins_rad))
         if sensed.angles_rad is not None:
             self._joints.publish(joint_message(stamp, sensed.angles_rad))
         if sensed.imu is None:

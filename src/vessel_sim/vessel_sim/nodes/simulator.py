@@ -37,14 +37,15 @@ class SimulatorNode(SettingsNode[SimulatorSettings]):
         # One throwaway step compiles the plant before the clock starts.
         Simulator(vessel, [scenario], lambda _: None).step(np.zeros((1, 2)))
         self._simulator = Simulator(vessel, [scenario], self._keep)
-        self._faults = FaultInjector(scenario.faults, scenario.seed, self._simulator.ships)
+        ship = self._simulator.ships, self._simulator.read_fins
+        self._faults = FaultInjector(scenario.faults, scenario.seed, *ship)
         self._sensed = self._faults.sense(0, self._simulator.reading[0])
         self._watch = LimitWatch(vessel, self._simulator.step_s)
         self._command = np.zeros((1, 2))
         self._setpoint_rad = float(self._simulator.setpoints_rad[0])
         self._due_s: float | None = None
         self._pace: tuple[bool, bool] | None = None
-        self._sensors = SensorPublishers(self)
+        self._sensors = SensorPublishers(self, each_fin=self._faults.reports_fins)
         self._setpoints = self.create_publisher(Float64, "heading_setpoint_deg", RELIABLE)
         at_root = self.get_namespace() == "/"
         self._clocks = self.create_publisher(Clock, "/clock", RELIABLE) if at_root else None

@@ -19,6 +19,13 @@ def read_motion(message: Any) -> Motion | None:
     return checked_motion((q.x, q.y, q.z, q.w), (rate.x, rate.y, rate.z))
 
 
+def read_fins(message: Any) -> dict[str, float]:
+    """Each fin's angle, by its name; NaN for one that is named but not measured."""
+    found = dict.fromkeys(message.name, math.nan)
+    pairs = zip(message.name, message.position, strict=False)
+    return found | {name: float(angle) for name, angle in pairs if math.isfinite(angle)}
+
+
 def read_joints(message: Any) -> tuple[float, float]:
     """Rudder and fin angle; NaN for one that is absent or not finite."""
     found = dict(zip(message.name, message.position, strict=False))

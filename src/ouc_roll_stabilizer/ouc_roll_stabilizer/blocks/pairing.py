@@ -114,13 +114,17 @@ class Sample(NamedTuple):
 class Pairing:
     def __init__(self, topics: list[Topic], *, patience_s: float, overtaken_s: float) -> None:
         """A sample waits `patience_s` at most, and `overtaken_s` once a newer one has come."""
-        self._topics = topics
+        self._topics: list[Topic] = []
         self._patience_s, self._overtaken_s = patience_s, overtaken_s
         self._pending: deque[Sample] = deque()
         self._released_ns: deque[int] = deque(maxlen=3)
         self._samples: deque[tuple[int, float]] = deque(maxlen=_KEPT_SAMPLES)
         for topic in topics:
-            topic.samples = self._samples
+            self.add_topic(topic)
+
+    def add_topic(self, topic: Topic) -> None:
+        self._topics.append(topic)
+        topic.samples = self._samples
 
     @property
     def waiting(self) -> bool:

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ouc_common.readers import read_joints, read_motion
+from ouc_common.readers import read_fins, read_joints, read_motion
 from ouc_common.signals import RUDDER, Array
 from ouc_roll_stabilizer.blocks.alarms import ERROR, Raised, Status
 from ouc_roll_stabilizer.blocks.signals import Report
@@ -49,5 +49,6 @@ READERS: dict[str, Callable[[Any], Any]] = {
     "imu/data": read_motion,
     "odom": read_speed,
     "actuators/state": read_joints,
+    "actuators/fins": read_fins,
     "autopilot/command": read_steering,
 }

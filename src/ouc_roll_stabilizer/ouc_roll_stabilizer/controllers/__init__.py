@@ -1,7 +1,7 @@
 """The registry of controllers. docs/architecture.md says how to add one."""
 
 from dataclasses import make_dataclass, replace
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
 from ouc_common.errors import InputError
@@ -60,6 +60,11 @@ def _joined(owners: tuple[tuple[str, Any], ...]) -> Any:
     return make_dataclass("AllSettings", fields, bases=tuple(bases), frozen=True)
 
 
+@lru_cache(maxsize=4)  # models are kept by their vessel's identity
+def _with_fins_lost(vessel: Vessel, lift_share: float) -> Vessel:
+    return vessel.changed(fin_lift=lift_share)
+
+
 def design(request: Request) -> Design:
     """A pure function, safe on another thread. Raises InputError with the reason."""
     given, name = request.settings, chosen(request.settings, request.vessel)
@@ -69,5 +74,7 @@ def design(request: Request) -> Design:
         given.wave_frequencies, request.sample_period_s, given.merge_within
     )
     vessel = request.vessel.within_stall if given.avoid_stall else request.vessel
+    if request.lift_share < 1:
+        vessel = _with_fins_lost(vessel, request.lift_share)
     request = replace(request, vessel=vessel, frequencies_radps=frequencies, controller=name)
     return CONTROLLERS[name].design(request)

@@ -48,6 +48,7 @@ class Request:
     extra_fin_lag_s: float = 0.0  # as measured, beyond the vessel file's
     servos: tuple[Servo, ...] = ()  # rudder and fins, once the fins have been seen to work
     may_plan: bool = True  # false once planning has failed or run late
+    lift_share: float = 1.0  # what is left of the fins' lift; `design` puts it into `vessel`
     frequencies_radps: tuple[float, ...] = ()  # `wave_frequencies`, checked and merged
     controller: str = ""  # the parameter, with `auto` resolved
 

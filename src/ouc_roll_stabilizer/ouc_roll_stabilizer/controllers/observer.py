@@ -10,7 +10,7 @@ from vessel_model import Vessel
 from vessel_model.vessel import WITHOUT_HEADING
 
 HULL_STATES = len(WITHOUT_HEADING)
-_BLEND = 0.3  # times the roll frequency: below the waves, and above a gyro's drift
+BLEND = 0.3  # times the roll frequency: below the waves, and above a gyro's drift
 _OBSERVER_GAIN = 4.0  # times the roll frequency, so that its band spans the waves
 _LEAST_SPEED_SHARE = 0.1  # at rest, sway and yaw are undamped and unseen
 
@@ -30,7 +30,7 @@ def innovation_observer(vessel: Vessel, speed_mps: float, delay_s: float) -> Sta
     gyro = np.eye(HULL_STATES)[[ROLL_RATE]]
     moment = (_OBSERVER_GAIN * vessel.roll_frequency_radps) ** 2 * gyro.T @ gyro
     correction = solve_continuous_are(a.T, gyro.T, moment, [[1.0]]) @ gyro.T
-    pade, blend = 2 / max(delay_s, 1e-3), _BLEND * vessel.roll_frequency_radps
+    pade, blend = 2 / max(delay_s, 1e-3), BLEND * vessel.roll_frequency_radps
     # The rate of an angle that follows the gyro when fast and the inclinometer when slow:
     # neither a gyro's bias nor a steady list is in it.
     rate = (PICK.roll_rate + blend * (PICK.roll - PICK.heel))[None]

@@ -14,19 +14,19 @@ from std_srvs.srv import SetBool
 from ouc_common.errors import InputError
 from ouc_common.nodes.base import run_nodes
 from ouc_common.nodes.messages import LATCHED, RELIABLE, time_message
-from ouc_common.readers import nanoseconds, read_joints
+from ouc_common.readers import nanoseconds, read_fins, read_joints
 from ouc_common.signals import Array
 from ouc_roll_stabilizer import controllers
 from ouc_roll_stabilizer.blocks import readers
 from ouc_roll_stabilizer.blocks.agreement import STABILIZER, Agreement
 from ouc_roll_stabilizer.blocks.alarms import FAULT, Alarm, Status
 from ouc_roll_stabilizer.blocks.overruns import Overruns
-from ouc_roll_stabilizer.blocks.pairing import Sample, Use
+from ouc_roll_stabilizer.blocks.pairing import USED, Sample, Use
 from ouc_roll_stabilizer.nodes.designing_node import DesigningNode
 from ouc_roll_stabilizer.nodes.loop_node import angle_values, use_messages
 from ouc_roll_stabilizer.nodes.memory import read_alarm
 from ouc_roll_stabilizer.nodes.orders import SETPOINT_KEY, Orders
-from ouc_roll_stabilizer.stabilizer.inputs import StabilizerTopics
+from ouc_roll_stabilizer.stabilizer.inputs import ENABLE, FINS, MAX_FINS, StabilizerTopics
 from ouc_roll_stabilizer.stabilizer.observers.disturbance import WAVE_ROLL, WAVE_ROLL_RATE
 from ouc_roll_stabilizer.topics import HEADING_IN_FORCE
 
@@ -47,6 +47,8 @@ class StabilizerNode(DesigningNode):
         topics = self._topics = StabilizerTopics(self.settings)
         self.follow(topics.speed)
         self.listen(JointState, "actuators/state", self._on_state)
+        self.optional.append(self.listen(JointState, FINS, self._on_fins))
+        self._calls: list[Use] = []  # since the last sample
         self.follow(topics.limiter, self._read_report)
         self.follow(topics.autopilot)
         self._orders = None if self.settings.own_autopilot else Orders(self, self._on_order)
@@ -111,12 +113,20 @@ class StabilizerNode(DesigningNode):
         stamp_ns = nanoseconds(message.header.stamp)
         self._topics.add_state(stamp_ns, read_joints(message), time.monotonic())
 
+    def _on_fins(self, message: JointState) -> None:
+        stamp_ns = nanoseconds(message.header.stamp)
+        if not self._topics.add_fins(stamp_ns, read_fins(message), time.monotonic()):
+            text = f"{FINS}: only the first {MAX_FINS} names are watched"
+            self.get_logger().warning(text, throttle_duration_sec=60)
+
     def _read_report(self, message: LimiterStatus) -> Array | None:
         self.agrees(self._agreement, message)
         return readers.read_report(message)
 
     def _on_enable(self, request: SetBool.Request, _: object) -> SetBool.Response:
         self.stabilizer.enable(request.data)
+        if request.data:  # it forgives even if it was on, which replay could not see otherwise
+            self._calls = [Use(ENABLE, USED)]
         self._switch_lost = False
         self._keep_switch()
         self.report_now()
@@ -142,7 +152,8 @@ class StabilizerNode(DesigningNode):
 
     def _step(self, sample: Sample, uses: list[Use]) -> None:
         enabled = bool(self._supervisor.enabled[0])
-        began_s, send = time.thread_time(), partial(self._send, enabled, sample.stamp_ns, uses)
+        listed, self._calls = uses + self._calls, []
+        began_s, send = time.thread_time(), partial(self._send, enabled, sample.stamp_ns, listed)
         outputs = self.stabilizer.step(self._topics.inputs(sample, uses), send)
         if self._overruns.are_many(time.thread_time() - began_s, self.stabilizer.clock.period_s):
             self.stabilizer.stop_planning(0, Alarm.PLAN_LATE())

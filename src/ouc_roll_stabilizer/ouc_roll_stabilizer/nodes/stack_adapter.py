@@ -10,11 +10,12 @@ from nav_msgs.msg import Odometry
 from sensor_msgs.msg import Imu, JointState
 
 from ouc_common.nodes.base import run_nodes
-from ouc_common.nodes.messages import RELIABLE, joint_message
+from ouc_common.nodes.messages import RELIABLE, joint_message, named_joints
 from ouc_common.readers import read_joints
 from ouc_roll_stabilizer.blocks.alarms import Alarm, Status, status_of
 from ouc_roll_stabilizer.nodes.onboard import OnboardNode
 from ouc_roll_stabilizer.nodes.stack_outputs import make_output
+from ouc_roll_stabilizer.stabilizer.inputs import FINS
 from ouc_roll_stabilizer.stacks.joints import JointMap
 from ouc_roll_stabilizer.stacks.mounting import Mounting
 from ouc_roll_stabilizer.stacks.settings import OUR_TOPICS, AdapterSettings
@@ -35,6 +36,9 @@ class AdapterNode(OnboardNode[AdapterSettings]):
             settings.joints if settings.joint_states_topic else (), -math.inf
         )
         self._is_heard = True
+        self._fins = None
+        if settings.joint_states_topic and self._joints.has_several_fins:
+            self._fins = self.create_publisher(JointState, FINS, RELIABLE)
         speed_type = Odometry if settings.speed_type == "odometry" else TwistStamped
         self._relay("imu_topic", Imu, Imu, self._ship_imu)
         self._relay("speed_topic", speed_type, Odometry, self._odometry)
@@ -110,6 +114,8 @@ class AdapterNode(OnboardNode[AdapterSettings]):
         for joint in self._joints_s:
             if math.isfinite(theirs_rad.get(joint, math.nan)):
                 self._joints_s[joint] = time.monotonic()
+        if self._fins and (fins_rad := self._joints.fins_rad(theirs_rad)):
+            self._fins.publish(named_joints(message.header.stamp, fins_rad))
         if not (ours_rad := self._joints.measured_rad(theirs_rad)):
             return None
         return JointState(header=message.header, name=[*ours_rad], position=[*ours_rad.values()])

@@ -67,6 +67,7 @@ class Backstop:
         per_speed_squared = vessel.linear_model(1.0)[1][ROLL_RATE, FIN] or math.inf
         gain = 2 * _DAMPING_RATIO * vessel.roll_frequency_radps / per_speed_squared
         least_mps = FULL_LIFT_SHARE * vessel.service_speed_mps
+        self._gain = gain
         self._constants = np.array([gain, least_mps, vessel.roll_period_s])
         self._states = np.zeros((lanes, 7))
         self._free_shares, self.cuts_rad = np.zeros((2, lanes))
@@ -74,6 +75,9 @@ class Backstop:
     def stand_behind(self, lane: int, free_share: float | None) -> None:
         """See `Design.backstop`."""
         self._free_shares[lane] = -1.0 if free_share is None else free_share
+
+    def allow_for(self, lift_share: float) -> None:
+        self._constants[0] = self._gain / lift_share
 
     def step(
         self, step_s: float, command: Array, signals: Array, observed: Array, speeds_mps: Array

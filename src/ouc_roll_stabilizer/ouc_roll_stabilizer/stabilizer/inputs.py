@@ -1,8 +1,9 @@
 """The stabilizer's input topics, and one sample's worth of them."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,8 +15,17 @@ from ouc_roll_stabilizer.settings import StabilizerSettings
 STATE = "actuators/state"
 # Each joint may have its own publisher, so each counts as an input: the messages that hold it.
 JOINT_TOPICS = tuple(f"{STATE}/{name}" for name in JOINT_NAMES)
+FINS = "actuators/fins"
+FIN_PREFIX = f"{FINS}/"  # each fin that it names counts as an input too
+MAX_FINS = 32
+ENABLE = "roll_stabilizer/enable"  # listed among the inputs of the sample after a call with true
 _PATIENCE_S = 0.2  # well inside the limiter's patience with us
 _LIMITER_TIMEOUT_S = 0.5  # as long as the limiter waits for us, by default
+
+
+class FinReading(NamedTuple):
+    state: int  # of its use
+    angle_rad: float  # NaN unless new
 
 
 @dataclass(slots=True)
@@ -31,6 +41,7 @@ class Inputs:
     arrived_s: float = 0.0
     helm: str = SHARED  # what the autopilot says of itself
     unmeasured: Sequence[str] = ()  # joints that `actuators/state` has never had
+    fins: Mapping[str, FinReading] | None = None  # by name, if one ship reports two or more
 
 
 class StabilizerTopics:
@@ -45,12 +56,25 @@ class StabilizerTopics:
         self.pairing = Pairing(topics, patience_s=_PATIENCE_S, overtaken_s=0.0)
         self._assumed_mps = np.array([settings.assumed_speed_mps])
         self._measured: list[object] = [None, None]
+        self._timeout_s = timeout_s
+        self._fins: dict[str, Topic] = {}
+        self._fins_used: dict[str, Use] = {}
 
     def add_state(self, stamp_ns: int, angles_rad: tuple[float, float], now_s: float) -> None:
         self.state.add(stamp_ns, angles_rad, now_s)
         for joint, angle_rad in zip(self._joints, angles_rad, strict=True):
             if not math.isnan(angle_rad):
                 joint.add(stamp_ns, angles_rad, now_s)
+
+    def add_fins(self, stamp_ns: int, angles_rad: Mapping[str, float], now_s: float) -> bool:
+        """False if a name is left out, for being past `MAX_FINS`."""
+        for name, angle_rad in angles_rad.items():
+            if name not in self._fins and len(self._fins) < MAX_FINS:
+                self._fins[name] = Topic(FIN_PREFIX + name, self._timeout_s)
+                self.pairing.add_topic(self._fins[name])
+            if name in self._fins and not math.isnan(angle_rad):
+                self._fins[name].add(stamp_ns, angle_rad, now_s)
+        return angles_rad.keys() <= self._fins.keys()
 
     def angles_rad(self, now_s: float) -> list[float]:
         """The newest that were measured. NaN for a joint that is absent or silent."""
@@ -59,6 +83,8 @@ class StabilizerTopics:
 
     def inputs(self, sample: Sample, uses: list[Use]) -> Inputs:
         """A bag from before joints were told apart has no uses for them."""
+        fins = [use for use in uses if use.topic.startswith(FIN_PREFIX)]
+        uses = uses[: len(uses) - len(fins)]
         (stamp_ns, motion, arrived_s), (speed, state, limiter, autopilot, *joints) = sample, uses
         silent = {use.topic for use in uses if use.state == TIMED_OUT}
         angles_rad = [math.nan, math.nan]
@@ -74,4 +100,15 @@ class StabilizerTopics:
         inputs.silent, inputs.arrived_s = silent, arrived_s
         inputs.helm = autopilot.value.helm if autopilot.value else SHARED
         inputs.unmeasured = [use.topic for use in joints if use.state == ABSENT]
+        inputs.fins = self._fin_readings(fins) if len(fins) > 1 else None
         return inputs
+
+    def _fin_readings(self, uses: list[Use]) -> dict[str, FinReading]:
+        before, self._fins_used = self._fins_used, {use.topic: use for use in uses}
+        new = [use.topic for use in uses if use.state == USED and use != before.get(use.topic)]
+        # With no stamps, a fin that is stuck repeats itself exactly, so it goes by the others.
+        new += [use.topic for use in uses if new and use.state == USED and not use.stamp_ns]
+        return {
+            topic.removeprefix(FIN_PREFIX): FinReading(state, value if topic in new else math.nan)
+            for topic, state, _, value in uses
+        }

@@ -22,6 +22,7 @@ from ouc_roll_stabilizer.stabilizer.monitors.monitor import Seen
 from ouc_roll_stabilizer.stabilizer.monitors.speed import MAX_SPEED_SHARE
 from ouc_roll_stabilizer.stabilizer.monitors.supervisor import Supervisor
 from ouc_roll_stabilizer.stabilizer.observers import disturbance
+from ouc_roll_stabilizer.stabilizer.observers.fins import Fins
 from ouc_roll_stabilizer.stabilizer.observers.heel import Heel
 from ouc_roll_stabilizer.stabilizer.observers.scheduled import ScheduledFilter
 from ouc_roll_stabilizer.stabilizer.observers.sea_state import SeaWatcher
@@ -59,6 +60,7 @@ class Stabilizer:
         self.supervisor = Supervisor(vessel, shared, lanes)
         self.speed_mps = np.full(lanes, vessel.service_speed_mps)
         self._servos = ServoTracker(vessel, lanes, learns_offsets=shared.allow_for_flaws)
+        self._fins = Fins(vessel, learns_offsets=shared.allow_for_flaws)
         delays_s = np.array([each.loop_delay_s for each in settings])
         model = disturbance.disturbance_model
         self._observer = ScheduledFilter(model, vessel, delays_s, on_grid=True)
@@ -76,6 +78,7 @@ class Stabilizer:
         engagement, used_s = self.supervisor.engagement, self.supervisor.used_s
         in_force = delays_s, np.zeros(lanes, dtype=bool), self.supervisor.plans
         self._seen = Seen(no_input, signals, observed, imu, engagement, used_s, *in_force)
+        self._seen.fins = self._fins
         self._review_every_s = vessel.roll_period_s / _REVIEWS_PER_ROLL_PERIOD
         self._unreviewed_s, self.review_now = 0.0, True
         self._blind = self._some_unusable = self._speed_known = False
@@ -94,7 +97,8 @@ class Stabilizer:
         known = sea, usable, self.servo_fit.extra_fin_lag_s(lane) * settings.allow_for_flaws
         asked = speed_mps, period_s, cause, stamp_ns
         servos, may_plan = self.servo_fit.servos(lane), lane not in self._seen.unplanned
-        return Request(self._vessel, settings, *asked, *known, servos, may_plan)
+        left = may_plan, self._fins.lift_share
+        return Request(self._vessel, settings, *asked, *known, servos, *left)
 
     @property
     def status(self) -> Status:
@@ -145,7 +149,7 @@ class Stabilizer:
             self.reference.turn_from(inputs.motion[:, HEADING])  # the error so far means nothing
             self.reference.turning = by_compass
         seen.inputs = inputs
-        self._sense(step_s, inputs)
+        measured = self._sense(step_s, inputs)
         for monitor in supervisor.monitors:
             monitor.before_law(step_s, seen)
         self._unreviewed_s += step_s
@@ -156,7 +160,7 @@ class Stabilizer:
             seas, period_s = self._seas.moved(), self.clock.period_s
             servos, usable = self.servo_fit.moved(supervisor.usable), supervisor.usable
             due = self._schedule.due(
-                seas, servos, self.speed_mps, period_s, usable, set(seen.unplanned)
+                seas, servos, self.speed_mps, period_s, usable, seen.lift_share, set(seen.unplanned)
             )
         if begun := self.laws.begin_waiting():
             self._follow_designs(begun)
@@ -170,9 +174,8 @@ class Stabilizer:
             command += self.trial.step(step_s, float(np.abs(self._now.roll).max()))
         if send:
             send(command, begun)
-        seen.observed = self._observer.step(step_s, seen.signals)
+        seen.observed = self._observer.step(step_s, self._as_with_all_fins(seen.signals))
         if step_s > 0 and (commanded := inputs.commanded_rad) is not None:
-            measured = None if self.shadow else inputs.measured_rad
             self.servo_fit.add(step_s, self.clock.period_s, commanded, measured)
         if step_s and not self._blind:
             self._seas.add(step_s, seen.observed[:, disturbance.INNOVATION])
@@ -180,14 +183,18 @@ class Stabilizer:
                 monitor.after_law(step_s, seen)
         return Outputs(command, None if self._blind else seen.observed, begun, due, changed)
 
-    def _sense(self, step_s: float, inputs: Inputs) -> None:
-        """Fills in the signals, all but the heel."""
+    def _sense(self, step_s: float, inputs: Inputs) -> Array | None:
+        """Fills in the signals, all but the heel. Gives the angles to fit the servos to."""
         now, signals, imu = self._now, self._seen.signals, self._seen.imu
         commanded, interrupted = inputs.commanded_rad, self.clock.jumped
         if interrupted:
             imu.restart()
         measured = None if self.shadow else inputs.measured_rad
-        signals[:, _TRACKED] = angles_rad = self._servos.step(step_s, commanded, measured)
+        if inputs.fins and not self.shadow and self._vessel.fins.fitted:
+            measured = self._fins.track(step_s, commanded, measured, inputs.fins, self._servos)
+        else:
+            self._servos.step(step_s, commanded, measured)
+        signals[:, _TRACKED] = angles_rad = self._servos.angles_rad
         motion = imu.step(step_s, inputs.motion)
         if self.shadow:
             motion = self.shadow.step(step_s, motion, angles_rad, inputs.measured_rad)
@@ -202,6 +209,12 @@ class Stabilizer:
             interrupted |= len(signals) == 1  # lanes share the filters' restart
         if interrupted:
             self._start_afresh()
+        return measured
+
+    def _as_with_all_fins(self, signals: Array) -> Array:
+        """For the observer, whose hull has the whole lift."""
+        lost_share = 1 - self._fins.lift_share
+        return signals * (1 - lost_share * PICK.fin) if lost_share else signals
 
     def _start_afresh(self) -> None:
         """At the first sample and after a gap: from rest, and fading in."""
@@ -225,8 +238,10 @@ class Stabilizer:
         changed = self.supervisor.review(elapsed_s, self._seen)
         turned_rad = self.reference.follow(self._now.heading_error)
         turned_rad += self.reference.rate_radps * elapsed_s
-        free_roll_rad = self._seen.observed[:, disturbance.FREE_ROLL]
-        self._now.heel[:] = self._heel.update(elapsed_s, free_roll_rad, turned_rad)
+        held_rad = self._fins.heel_rad(float(self.speed_mps[0]))
+        free_roll_rad = self._seen.observed[:, disturbance.FREE_ROLL] - held_rad
+        self._now.heel[:] = self._heel.update(elapsed_s, free_roll_rad, turned_rad) + held_rad
+        self._backstop.allow_for(self._seen.lift_share)
         self._some_unusable = not self.supervisor.usable.all()
         self._speed_known = inputs.speed_mps is not None
         self.review_now = not self._speed_known and not inputs.silent  # it is still to come

@@ -12,6 +12,9 @@ class JointMap:
             (joint, signal.lstrip("-"), -1.0 if signal.startswith("-") else 1.0)
             for joint, signal in zip(joints, signals, strict=True)
         ]
+        self._fins = {joint: sign for joint, own, sign in self._joints if own == "fin"}
+        self._round: dict[str, float] = {}  # the fins since the last mean
+        self.has_several_fins = len(self._fins) > 1
 
     def commands_rad(self, ours_rad: Sequence[float]) -> list[float] | None:
         """In the stack's order; None if one is missing, as a stack takes all or none."""
@@ -20,8 +23,28 @@ class JointMap:
 
     def measured_rad(self, theirs_rad: Mapping[str, float]) -> dict[str, float]:
         """The mean over an actuator's joints, since that is what moves the ship."""
-        found: dict[str, list[float]] = {}
-        for joint, own, sign in self._joints:
-            if math.isfinite(angle_rad := theirs_rad.get(joint, math.nan)):
-                found.setdefault(own, []).append(sign * angle_rad)
-        return {own: sum(angles) / len(angles) for own, angles in found.items()}
+        rudders_rad = [
+            sign * theirs_rad[joint]
+            for joint, own, sign in self._joints
+            if own == "rudder" and math.isfinite(theirs_rad.get(joint, math.nan))
+        ]
+        found = zip(JOINT_NAMES, (rudders_rad, self._whole_round(theirs_rad)), strict=True)
+        return {own: sum(angles) / len(angles) for own, angles in found if angles}
+
+    def fins_rad(self, theirs_rad: Mapping[str, float]) -> dict[str, float]:
+        """Every fin in our sign, with NaN for one that is not given. Empty if none is."""
+        fins_rad = {j: sign * theirs_rad.get(j, math.nan) for j, sign in self._fins.items()}
+        return fins_rad if any(map(math.isfinite, fins_rad.values())) else {}
+
+    def _whole_round(self, theirs_rad: Mapping[str, float]) -> list[float]:
+        """Fins may come in a message each. The rest are awaited, until one comes again."""
+        new = {j: rad for j, rad in self.fins_rad(theirs_rad).items() if math.isfinite(rad)}
+        comes_again = not self._round.keys().isdisjoint(new)
+        angles_rad = self._round = self._round | new
+        if len(angles_rad) == len(self._fins):
+            self._round = {}
+        elif comes_again:
+            self._round = new
+        else:
+            return []
+        return list(angles_rad.values())

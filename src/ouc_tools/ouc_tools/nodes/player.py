@@ -39,6 +39,8 @@ def _message(topic: str, entry: Entry) -> Any:
         (q.x, q.y, q.z, q.w), (rate.x, rate.y, rate.z) = imu_from_motion(entry.value)
     elif topic == "autopilot/command":
         return steering_message(stamp, entry.value)
+    elif topic == "actuators/fins":
+        return messages.named_joints(stamp, entry.value)
     else:
         return messages.joint_message(stamp, entry.value)
     message.header.stamp = stamp

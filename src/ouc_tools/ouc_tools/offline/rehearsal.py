@@ -31,7 +31,8 @@ class Rehearsal(ClosedLoop):
 
     def _wire(self, lanes: Sequence[Lane], configuration: Configuration) -> None:
         vessel, ((scenario, settings, *_),) = self._vessel, lanes
-        self._faults = FaultInjector(scenario.faults, scenario.seed, self.simulator.ships)
+        ship = self.simulator.ships, self.simulator.read_fins
+        self._faults = FaultInjector(scenario.faults, scenario.seed, *ship)
         self.helm = Helm(vessel, configuration.autopilot.updated(_STEERING))
         self._ordered_rad, self._setpoint_deg = float(self.simulator.setpoints_rad[0]), math.nan
         self._topics = StabilizerTopics(settings)
@@ -64,6 +65,8 @@ class Rehearsal(ClosedLoop):
         topics, stamp_ns = self._topics, sensed.stamp_ns
         if sensed.speed_mps is not None:
             topics.speed.add(stamp_ns, np.array([sensed.speed_mps]), now_s)
+        if sensed.fins_rad is not None:
+            topics.add_fins(stamp_ns, sensed.fins_rad, now_s)
         if sensed.angles_rad is not None:
             topics.add_state(stamp_ns, sensed.angles_rad, now_s)
             self._guard.add_measured(sensed.angles_rad, 0, now_s)

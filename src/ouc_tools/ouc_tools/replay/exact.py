@@ -16,7 +16,13 @@ from ouc_roll_stabilizer.blocks.alarms import ACTIVE, STANDBY
 from ouc_roll_stabilizer.blocks.pairing import USED, Sample, Use
 from ouc_roll_stabilizer.limiter.last_guard import IMU, limit
 from ouc_roll_stabilizer.limiter.limiter import Limiter
-from ouc_roll_stabilizer.stabilizer.inputs import JOINT_TOPICS, StabilizerTopics
+from ouc_roll_stabilizer.stabilizer.inputs import (
+    ENABLE,
+    FIN_PREFIX,
+    FINS,
+    JOINT_TOPICS,
+    StabilizerTopics,
+)
 from ouc_roll_stabilizer.stabilizer.redesign.record import recorded_request
 from ouc_roll_stabilizer.stabilizer.stabilizer import Stabilizer
 from ouc_tools.configuration import Configuration
@@ -33,6 +39,10 @@ _DELAY_CORRECTION = (
 _STAMPS_CORRECTION = (
     "The IMU's stamps are no measure of time. The release that recorded this went by them "
     "whenever they moved; arrival times are now used, so the commands can differ from then on."
+)
+_FINS_UNRECORDED = (
+    f"The stabilizer used {FINS}, which was not recorded. The fins' mean stands in, so the "
+    "commands can differ."
 )
 
 
@@ -88,11 +98,7 @@ class ExactReplay:
         sources = streams | {"limiter/status": (reports := Stream("limiter/status"))}
         for received_ns, stamp_ns, status in streams["limiter/status"].entries:
             reports.add(Entry(received_ns, stamp_ns, readers.read_report(status)))
-        for j, topic in enumerate(JOINT_TOPICS):
-            sources[topic] = Stream(topic)
-            for entry in streams["actuators/state"].entries:
-                if not math.isnan(entry.value[j]):
-                    sources[topic].add(entry)
+        sources |= self._joint_streams()
         # The node asks for these at a review, so they tell a late starter the reviews' phase.
         own = [e.value for e in designs.entries if e.value.cause in ("sea", "speed", "servos")]
         reviews_ns = {nanoseconds(each.requested_at) for each in own if self._result.skipped_s}
@@ -106,6 +112,8 @@ class ExactReplay:
                 stabilizer = Stabilizer(self._vessel, [settings])
                 topics = StabilizerTopics(settings)
                 sequence, setpoint_deg = 0, math.degrees(motion[HEADING])
+            if any(use.topic == ENABLE for use in command.inputs):
+                stabilizer.enable(True)
             if command.enabled != stabilizer.supervisor.enabled[0]:
                 stabilizer.enable(command.enabled)
             # Only a trial is active without being enabled, and it ends in standby.
@@ -129,6 +137,24 @@ class ExactReplay:
                 self._result.name_correction(_STAMPS_CORRECTION)  # the two came in one release
             requests.add(Entry(received_ns, stamp_ns, tuple(outputs.command_rad[0].tolist())))
         return requests
+
+    def _joint_streams(self) -> dict[str, Stream]:
+        """Each joint and each fin is an input of its own: the messages that hold it."""
+        joints = {topic: Stream(topic) for topic in JOINT_TOPICS}
+        for entry in self._streams["actuators/state"].entries:
+            for topic, angle_rad in zip(JOINT_TOPICS, entry.value, strict=True):
+                if not math.isnan(angle_rad):
+                    joints[topic].add(entry)
+        for entry in self._streams[FINS].entries:
+            for name, angle_rad in entry.value.items():
+                if (topic := FIN_PREFIX + name) not in joints:
+                    joints[topic] = Stream(topic)
+                if not math.isnan(angle_rad):
+                    joints[topic].add(entry._replace(value=angle_rad))
+        last = self._streams["stabilizer/command"].entries[-1].value
+        if any(use.topic.startswith(FIN_PREFIX) and use.topic not in joints for use in last.inputs):
+            self._result.name_correction(_FINS_UNRECORDED)
+        return joints
 
     def _apply_design(self, stabilizer: Stabilizer, sequence: int, near_ns: int) -> None:
         designs = self._streams["stabilizer/design"].entries

@@ -3,6 +3,7 @@
 from ouc_roll_stabilizer.stabilizer.monitors import (
     calm,
     course,
+    fins,
     imu,
     planning,
     response,
@@ -16,6 +17,7 @@ from ouc_roll_stabilizer.stabilizer.monitors.monitor import Monitor
 MONITORS: list[type[Monitor]] = [
     imu.ImuMonitor,
     silence.SilenceMonitor,
+    fins.FinsMonitor,
     servo.ServoMonitor,
     speed.SpeedMonitor,
     planning.PlanningMonitor,

@@ -10,6 +10,7 @@ from ouc_roll_stabilizer.blocks.alarms import ERROR, Raised
 from ouc_roll_stabilizer.blocks.imu_guard import ImuGuard
 from ouc_roll_stabilizer.settings import StabilizerSettings
 from ouc_roll_stabilizer.stabilizer.inputs import Inputs
+from ouc_roll_stabilizer.stabilizer.observers.fins import Fins
 from vessel_model import Vessel
 
 
@@ -27,6 +28,12 @@ class Seen:
     with_fins: Array  # whether that design may use them
     plans: Array  # whether it plans
     unplanned: dict[int, Raised] = field(default_factory=dict)  # by lane: why it may not
+    fins: Fins | None = None
+
+    @property
+    def lift_share(self) -> float:
+        """What is left of the fins' lift. The fins' angle in `signals` is that of those left."""
+        return self.fins.lift_share if self.fins else 1.0
 
 
 class Verdict:

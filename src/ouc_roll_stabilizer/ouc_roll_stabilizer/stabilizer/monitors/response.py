@@ -75,6 +75,7 @@ class ResponseMonitor(Monitor):
         self._answer = FinAnswer(vessel, lanes, sharp=settings.allow_for_flaws)
         self._deaf_for, self._worse_for, self._periods = np.zeros((3, lanes))
         self._trust, self._accused_for, self._late_for = np.zeros((3, lanes))
+        self._lift_share = 1.0
 
     def restart(self, seen: Seen) -> None:
         self._answer.restart()
@@ -86,6 +87,10 @@ class ResponseMonitor(Monitor):
         self._answer.step(step_s, seen)
 
     def review(self, elapsed_s: float, seen: Seen, verdict: Verdict) -> None:
+        if seen.lift_share != self._lift_share:  # the angle is about to jump, with no moment
+            self._lift_share = seen.lift_share
+            self._answer.restart()
+            self._answer.forget(np.ones(self.lanes, dtype=bool), rolls_too=False)
         idle = (seen.used_s == 0) & self.settings.allow_for_flaws  # probation is yet to come
         idle |= seen.engagement < _SETTLED
         self._forget(idle | seen.imu.suspect() | verdict.withheld[:, FIN])
@@ -101,7 +106,7 @@ class ResponseMonitor(Monitor):
     def _judge(self, speeds_mps: Array, elapsed_periods: float, verdict: Verdict) -> None:
         """Feedback can make waves look like a wrong answer, so only the probe convicts."""
         allowed, answer = self._allowed, self._answer
-        gains = answer.gain_per_speed_squared * speeds_mps**2
+        gains = answer.gain_per_speed_squared * speeds_mps**2 * self._lift_share
         self._periods += elapsed_periods
         on_probation = self._periods < _PROBATION_PERIODS
         against, plainly = self._against(gains, speeds_mps, on_probation)

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ouc_common.kernels import Kernel
-from ouc_common.signals import JOINT_NAMES, RUDDER, Array
+from ouc_common.signals import FIN, JOINT_NAMES, RUDDER, Array
 from ouc_roll_stabilizer.blocks.alarms import Alarm
 from ouc_roll_stabilizer.blocks.signals import ANGLES, COLUMN
 from ouc_roll_stabilizer.blocks.steering import ORDERED
@@ -13,7 +13,7 @@ from ouc_roll_stabilizer.settings import StabilizerSettings
 from ouc_roll_stabilizer.stabilizer.monitors.monitor import Monitor, Seen, Verdict
 from vessel_model import Vessel
 
-_SLACK_RAD = math.radians(2)  # dead band and sensor offset
+SLACK_RAD = math.radians(2)  # dead band and sensor offset
 # A lag of 30 degrees at resonance is tolerated; a slow ship's servo is still judged in seconds.
 _EXTRA_LAG_PERIODS, _MAX_EXTRA_LAG_S = 0.08, 1.0
 _WORN_RATE_SHARE = 0.6  # of the limit; a pump that gives less is failing
@@ -37,18 +37,33 @@ def _compare(states: Array, commanded: Array, signals: Array, step_s: float, lim
             states[lane, j] = model, later, excess
 
 
-class ServoMonitor(Monitor):
+class ServoCheck:
+    """How much further each angle is from its command than a worn servo's would be."""
+
     def __init__(self, vessel: Vessel, settings: StabilizerSettings, lanes: int) -> None:
-        super().__init__(vessel, settings, lanes)
         lags_s, period_s = np.maximum(vessel.time_constants_s, 1e-9), vessel.roll_period_s
         extra_lag_s = min(_EXTRA_LAG_PERIODS * period_s, _MAX_EXTRA_LAG_S)
         worn_rates = _WORN_RATE_SHARE * vessel.max_rates_radps * settings.allow_for_flaws
         self._limits = np.array([*lags_s, *worn_rates, extra_lag_s, _AVERAGE_PERIODS * period_s])
-        self._states, self._dropped = np.zeros((lanes, 2, 3)), np.zeros((lanes, 2), dtype=bool)
+        self._states = np.zeros((lanes, 2, 3))
+        self.excess_rad = self._states[:, :, 2]
+
+    def restart(self, signals: Array) -> None:
+        self._states[:, :, :2], self.excess_rad[:] = signals[:, ANGLES, None], 0.0
+
+    def step(self, step_s: float, commanded: Array, signals: Array) -> None:
+        _compare.run(self._states, commanded, signals, step_s, self._limits)
+
+
+class ServoMonitor(Monitor):
+    def __init__(self, vessel: Vessel, settings: StabilizerSettings, lanes: int) -> None:
+        super().__init__(vessel, settings, lanes)
+        self._check, self._dropped = ServoCheck(vessel, settings, lanes), np.zeros((lanes, 2), bool)
         self._silent: set[str] = set()
+        self._lift_share = 1.0
 
     def restart(self, seen: Seen) -> None:
-        self._states[:, :, :2], self._states[:, :, 2] = seen.signals[:, ANGLES, None], 0.0
+        self._check.restart(seen.signals)
 
     def forgive(self) -> None:
         self._dropped[:] = False
@@ -59,11 +74,14 @@ class ServoMonitor(Monitor):
             self._silent = inputs.silent
             self.restart(seen)
         else:
-            _compare.run(self._states, inputs.commanded_rad, seen.signals, step_s, self._limits)
+            self._check.step(step_s, inputs.commanded_rad, seen.signals)
 
     def review(self, elapsed_s: float, seen: Seen, verdict: Verdict) -> None:
+        excess_rad = self._check.excess_rad
         if seen.inputs.helm == ORDERED:  # the rudder follows the wheel, and owes us nothing
-            self._states[:, RUDDER, 2], self._dropped[:, RUDDER] = 0.0, False
-        self._dropped |= self._states[:, :, 2] > _SLACK_RAD
+            excess_rad[:, RUDDER], self._dropped[:, RUDDER] = 0.0, False
+        if seen.lift_share != self._lift_share:  # the fin that is now named was in the mean
+            self._lift_share, excess_rad[:, FIN] = seen.lift_share, 0.0
+        self._dropped |= excess_rad > SLACK_RAD
         for j in np.flatnonzero(self._dropped.any(axis=0)).tolist():
             verdict.report(self._dropped[:, j], Alarm.DROPPED(actuator=JOINT_NAMES[j]), without=j)

@@ -9,8 +9,8 @@ from ouc_common.signals import FIN, RUDDER, Array
 from ouc_roll_stabilizer.blocks.signals import REPORT
 from vessel_model import Vessel
 
-_MOST_OFFSET_RAD = math.radians(2.5)  # more is a servo that does not follow
-_OFFSET_PERIODS = 20  # over which a servo's lateness, to one side and the other, cancels
+MOST_OFFSET_RAD = math.radians(2.5)  # more is a servo that does not follow
+OFFSET_PERIODS = 20  # over which a servo's lateness, to one side and the other, cancels
 
 
 @Kernel
@@ -47,8 +47,8 @@ class ServoTracker:
 
     def __init__(self, vessel: Vessel, lanes: int, *, learns_offsets: bool) -> None:
         lags_s = np.maximum(vessel.time_constants_s[[RUDDER, FIN, RUDDER]], 1e-9)
-        memory_s = _OFFSET_PERIODS * vessel.roll_period_s
-        self._constants = np.array([*lags_s, _MOST_OFFSET_RAD * learns_offsets, memory_s])
+        memory_s = OFFSET_PERIODS * vessel.roll_period_s
+        self._constants = np.array([*lags_s, MOST_OFFSET_RAD * learns_offsets, memory_s])
         self._offsets = np.zeros((lanes, 2, 3))
         self._unmeasured = np.full((lanes, 2), np.nan)
         self.angles_rad = np.zeros((lanes, 3))

@@ -21,6 +21,7 @@ def context_json(request: Request) -> str:
     context["extra_fin_lag_s"] = request.extra_fin_lag_s
     context["servos"] = [each._asdict() for each in request.servos]
     context["may_plan"] = request.may_plan
+    context["lift_share"] = request.lift_share
     if request.sea:
         context["sea"] = {
             "grid": [SEA_GRID[0], SEA_GRID[-1]],
@@ -42,5 +43,5 @@ def recorded_request(vessel: Vessel, settings: StabilizerSettings, message: Any)
     asked = message.sample_period_s, message.cause, nanoseconds(message.requested_at)
     known = sea, tuple(context["actuators"]), context.get("extra_fin_lag_s", 0.0)
     servos = tuple(Servo(**each) for each in context.get("servos", ()))
-    may_plan = context.get("may_plan", True)
-    return Request(vessel, settings, context["speed_mps"], *asked, *known, servos, may_plan)
+    left = context.get("may_plan", True), context.get("lift_share", 1.0)
+    return Request(vessel, settings, context["speed_mps"], *asked, *known, servos, *left)

@@ -22,7 +22,7 @@ class DesignSchedule:
         self.speeds_mps = np.full(lanes, service_speed_mps)
         self._tolerance_mps = _NEW_SPEED_SHARE * service_speed_mps
         self._usable = np.ones((lanes, 2), dtype=bool)
-        self._period_s = NOMINAL_PERIOD_S
+        self._period_s, self._lift_share = NOMINAL_PERIOD_S, 1.0
         self._unplanned: set[int] = set()
 
     def due(
@@ -32,6 +32,7 @@ class DesignSchedule:
         speeds_mps: Array,
         period_s: float,
         usable: Array,
+        lift_share: float,
         unplanned: set[int],
     ) -> Due:
         """Lanes and causes, each once. Of several causes, the last below is given."""
@@ -49,6 +50,9 @@ class DesignSchedule:
         if (switched := usable != self._usable).any():
             self._usable = usable.copy()
             due |= dict.fromkeys(switched.any(axis=1).nonzero()[0].tolist(), "actuators")
+        if lift_share != self._lift_share:
+            self._lift_share = lift_share
+            due |= dict.fromkeys(range(len(moved)), "actuators")
         replanned = {lane for lane in unplanned if newest(lane).plans} | self._unplanned - unplanned
         due |= dict.fromkeys(replanned, "planning")
         self._unplanned = unplanned

@@ -254,13 +254,13 @@ class OutsideShip:
 
 
 @contextmanager
-def outside_ship(runner, **place):
+def outside_ship(runner, kind=OutsideShip, **place):
     """In the caller's isolated domain."""
     context = rclpy.Context()
     context.init()
     gc.freeze()  # a full collection of pytest's heap would halt the ship for up to a second
     try:
-        yield OutsideShip(context, runner, **place)
+        yield kind(context, runner, **place)
     finally:
         gc.unfreeze()
         context.shutdown()

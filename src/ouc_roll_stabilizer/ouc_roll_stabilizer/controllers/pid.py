@@ -28,6 +28,8 @@ def design(request: Request) -> Design:
     vessel, settings = request.vessel, request.own(PidSettings)
     frequency, service_mps = vessel.roll_frequency_radps, vessel.service_speed_mps
     boost = min((service_mps / max(request.speed_mps, 1e-3)) ** 2, settings.pid_max_boost)
+    # With a fin lost the gains stay: higher ones would only hold the rest at their rate limit.
+    boost *= request.lift_share
     scale = -boost / vessel.linear_model(service_mps)[1][ROLL_RATE, FIN]
     angle, rate = scale * settings.pid_angle * frequency**2, scale * settings.pid_rate * frequency
     lag_radps = 1 / (settings.pid_filter_periods * vessel.roll_period_s)

@@ -174,7 +174,7 @@ class Stabilizer:
             command += self.trial.step(step_s, float(np.abs(self._now.roll).max()))
         if send:
             send(command, begun)
-        seen.observed = self._observer.step(step_s, self._as_with_all_fins(seen.signals))
+        seen.observed = self._observer.step(step_s, seen.with_whole_lift())
         if step_s > 0 and (commanded := inputs.commanded_rad) is not None:
             self.servo_fit.add(step_s, self.clock.period_s, commanded, measured)
         if step_s and not self._blind:
@@ -210,11 +210,6 @@ class Stabilizer:
         if interrupted:
             self._start_afresh()
         return measured
-
-    def _as_with_all_fins(self, signals: Array) -> Array:
-        """For the observer, whose hull has the whole lift."""
-        lost_share = 1 - self._fins.lift_share
-        return signals * (1 - lost_share * PICK.fin) if lost_share else signals
 
     def _start_afresh(self) -> None:
         """At the first sample and after a gap: from rest, and fading in."""

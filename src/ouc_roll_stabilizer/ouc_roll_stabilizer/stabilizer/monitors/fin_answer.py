@@ -122,9 +122,8 @@ class FinAnswer:
         self.lagged_products = columns[_LAGGED:_FILTERS]  # as `slow`, with ever older fin angles
 
     def step(self, step_s: float, seen: Seen) -> None:
-        _watch.run(
-            self._states, seen.signals, seen.observed, seen.delays_s, step_s, self._constants
-        )
+        signals = seen.with_whole_lift()
+        _watch.run(self._states, signals, seen.observed, seen.delays_s, step_s, self._constants)
 
     def restart(self) -> None:
         self._states[:, _AGE] = 0

@@ -8,6 +8,7 @@ import numpy as np
 from ouc_common.signals import Array
 from ouc_roll_stabilizer.blocks.alarms import ERROR, Raised
 from ouc_roll_stabilizer.blocks.imu_guard import ImuGuard
+from ouc_roll_stabilizer.blocks.signals import COLUMN
 from ouc_roll_stabilizer.settings import StabilizerSettings
 from ouc_roll_stabilizer.stabilizer.inputs import Inputs
 from ouc_roll_stabilizer.stabilizer.observers.fins import Fins
@@ -34,6 +35,14 @@ class Seen:
     def lift_share(self) -> float:
         """What is left of the fins' lift. The fins' angle in `signals` is that of those left."""
         return self.fins.lift_share if self.fins else 1.0
+
+    def with_whole_lift(self) -> Array:
+        """`signals`, with the angle at which all the fins would make the same moment."""
+        if not self.fins or self.fins.lift_share == 1:
+            return self.signals
+        signals = self.signals.copy()
+        signals[:, COLUMN.fin] = self.fins.mean_rad
+        return signals
 
 
 class Verdict:

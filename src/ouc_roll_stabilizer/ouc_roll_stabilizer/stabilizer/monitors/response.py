@@ -87,10 +87,7 @@ class ResponseMonitor(Monitor):
         self._answer.step(step_s, seen)
 
     def review(self, elapsed_s: float, seen: Seen, verdict: Verdict) -> None:
-        if seen.lift_share != self._lift_share:  # the angle is about to jump, with no moment
-            self._lift_share = seen.lift_share
-            self._answer.restart()
-            self._answer.forget(np.ones(self.lanes, dtype=bool), rolls_too=False)
+        self._lift_share = seen.lift_share
         idle = (seen.used_s == 0) & self.settings.allow_for_flaws  # probation is yet to come
         idle |= seen.engagement < _SETTLED
         self._forget(idle | seen.imu.suspect() | verdict.withheld[:, FIN])
@@ -106,7 +103,7 @@ class ResponseMonitor(Monitor):
     def _judge(self, speeds_mps: Array, elapsed_periods: float, verdict: Verdict) -> None:
         """Feedback can make waves look like a wrong answer, so only the probe convicts."""
         allowed, answer = self._allowed, self._answer
-        gains = answer.gain_per_speed_squared * speeds_mps**2 * self._lift_share
+        gains = answer.gain_per_speed_squared * speeds_mps**2
         self._periods += elapsed_periods
         on_probation = self._periods < _PROBATION_PERIODS
         against, plainly = self._against(gains, speeds_mps, on_probation)
@@ -182,7 +179,8 @@ class ResponseMonitor(Monitor):
         held_rad = self._answer.held_rad
         heel_rad = gains * held_rad / self.vessel.roll_frequency_radps**2  # if the fins are sound
         runs_away = self._answer.mean_roll_rad * heel_rad < -_RUNAWAY_SHARE * heel_rad**2
-        return runs_away & (np.abs(held_rad) > _PINNED_SHARE * self.vessel.fins.max_angle_rad)
+        travel_rad = self._lift_share * self.vessel.fins.max_angle_rad
+        return runs_away & (np.abs(held_rad) > _PINNED_SHARE * travel_rad)
 
     def _worse(self, elapsed_periods: float) -> Array:
         least = np.maximum(_WORSE**2 * self._answer.free_roll_power, _LEAST_ROLL_RAD**2)

@@ -25,7 +25,7 @@ from vessel_model import Vessel
 Readings = Mapping[str, tuple[int, float]]  # the state of its use, and an angle or NaN
 # In roll periods.
 _FADING = 0.2  # of an error, between measurements: slow feedback must not hide it
-_MISS_PERIODS = 0.1
+_MISS_PERIODS, _LEAVING = 0.1, 1.0
 _HOLDING = 0.15  # of each of two lags; the heel is told only ten times in a period
 # A fin that misses by this much more than the best one tells nothing about the servos.
 _ODD_TIMES, _ODD_RAD = 2.0, math.radians(0.2)
@@ -40,6 +40,7 @@ class Fin:
     offset_rad: float = 0.0
     offset_age_s: float = 0.0
     read_rad: float = 0.0  # the last measurement
+    counted_rad: float = 0.0  # in the mean. A lost fin's fades, as a jump would pass for a moment
 
 
 class Fins:
@@ -57,6 +58,10 @@ class Fins:
     def are_heard(self) -> bool:
         """Otherwise the mean of `actuators/state` stands in, unless a lost fin is in it."""
         return any(fin.state == USED or fin.lost for fin in self.each.values())
+
+    @property
+    def mean_rad(self) -> float:
+        return fmean([fin.counted_rad for fin in self.each.values()])
 
     def count(self) -> None:
         """After a fin has been lost, or forgiven."""
@@ -102,6 +107,10 @@ class Fins:
                 self._measure(fin, step_s, min(max(angle_rad, -math.pi), math.pi))
                 new += [fin] * (not fin.lost)
             fin.miss_rad += (abs(fin.error_rad) - fin.miss_rad) * min(periods / _MISS_PERIODS, 1.0)
+            if fin.lost:
+                fin.counted_rad *= math.exp(-periods / _LEAVING)
+            else:
+                fin.counted_rad = self.model_rad + fin.error_rad
         self._hold(periods)
         if not new:
             return math.nan, math.nan

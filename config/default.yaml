@@ -179,3 +179,27 @@
     servo_travel_deg: 45.0
     # The stack drives the rudder by itself, so our autopilot does not start.
     stack_steers: false
+/**/signalk_bridge:
+  ros__parameters:
+    # The Signal K server, such as `http://192.168.1.5:3000`. Naming it starts the bridge.
+    # signalk_url: ""
+    # A file with the token. Without it or `OUC_SIGNALK_TOKEN`, it asks the server for one.
+    # signalk_token_file: ""
+    # For `https`: the server's self-signed certificate, which then counts under any name.
+    # signalk_certificate_file: ""
+    # Which of the server's vessels this ship is.
+    signalk_context: "vessels.self"
+    # Send `imu/data` as `navigation.attitude`.
+    signalk_send_attitude: true
+    # Send the measured `steering.rudderAngle`.
+    signalk_send_rudder: true
+    # Publish `navigation.speedThroughWater` on `odom`, while nothing else does.
+    signalk_take_speed: true
+    # In shadow mode, publish `navigation.attitude` on `imu/data`, while nothing else does.
+    signalk_take_attitude: true
+    # The `$source` of the speed. By default, the busiest.
+    # signalk_speed_source: ""
+    # The same for the attitude.
+    # signalk_attitude_source: ""
+    # Start in a simulated run too, and send the simulated ship to the server's displays.
+    signalk_rehearsal: false

@@ -62,7 +62,8 @@ field `details`, in order. Rows at level OK only explain the mode, and come in `
 `alarms`. While the stabilizer is latched off, or its IMU is silent or contradictory, it leaves out
 its other alarms, though they may stand.
 
-The [helm panel](helm.md#alarms) sounds them, and [reports](reports.md) list them.
+The [helm panel](helm.md#alarms) sounds them, [Signal K](stacks/signalk.md#what-it-sends) gets them
+as notifications, and [reports](reports.md) list them.
 
 If another stack already has a topic `status`, run the nodes under a namespace.
 

@@ -1,6 +1,7 @@
 from setuptools import find_packages, setup
 
 NAME = "ouc_helm"
+NODES = ["helm_panel", "signalk_bridge"]
 
 setup(
     name=NAME,
@@ -12,5 +13,5 @@ setup(
         ("share/ament_index/resource_index/packages", [f"resource/{NAME}"]),
         (f"share/{NAME}", ["package.xml"]),
     ],
-    entry_points={"console_scripts": [f"helm_panel = {NAME}.nodes.helm_panel:main"]},
+    entry_points={"console_scripts": [f"{node} = {NAME}.nodes.{node}:main" for node in NODES]},
 )

@@ -33,6 +33,13 @@ def motion_from_imu(orientation: Quaternion, angular_velocity_radps: Vector) -> 
     return roll, angular_velocity_radps[0], heading, -angular_velocity_radps[2]
 
 
+def pitch_rad(orientation: Quaternion) -> float:
+    """Positive bow up, as in marine axes."""
+    x, y, z, w = orientation
+    sine = 2 * (z * x - w * y) / (x * x + y * y + z * z + w * w)
+    return math.asin(min(max(sine, -1.0), 1.0))
+
+
 def heading_rate_radps(orientation: Quaternion, angular_velocity_radps: Vector) -> float:
     """Not quite the yaw rate: a ship that pitches while heeled changes her heading too."""
     (x, y, z, w), (_, pitch_rate, yaw_rate) = orientation, angular_velocity_radps

@@ -1,1 +1,1 @@
-"""The helm panel: one node that serves one page."""
+"""What a helmsman sees: the helm panel's page, and a Signal K server's displays."""

@@ -2,7 +2,7 @@
 
 import math
 from collections import deque
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple
 
@@ -11,8 +11,8 @@ from ouc_helm.alarm_list import AlarmList, Row
 from ouc_helm.wording import headline
 from ouc_roll_stabilizer.blocks.agreement import LIMITER, STABILIZER
 from ouc_roll_stabilizer.blocks.alarms import FAULT, STANDBY, Alarm, Status, status_of
-from ouc_roll_stabilizer.blocks.ship_status import Heard, is_stabilizing
-from ouc_roll_stabilizer.bringup.graph import RECORDERS
+from ouc_roll_stabilizer.blocks.ship_status import START_WITHIN_S, Heard, is_stabilizing
+from ouc_roll_stabilizer.bringup.graph import BYSTANDERS
 
 AUTOPILOT = "autopilot"
 TICK_S, TRACE_S = 0.1, 60.0
@@ -41,7 +41,9 @@ class Report(NamedTuple):
 
 
 class Board:
-    def __init__(self) -> None:
+    def __init__(self, expected: Sequence[str] = ()) -> None:
+        """The `expected` roles are missed even if they have never been heard."""
+        self._expected, self._started_s = expected, math.inf
         self.alarms = AlarmList()
         self.reports: dict[str, Report] = {}  # by role
         self.passed_setpoint_deg: float | None = None  # the stabilizer's, without our autopilot
@@ -53,6 +55,20 @@ class Board:
     def measure(self, name: str, value: float, at_s: float) -> None:
         """Finite, and SI."""
         self._readings[name] = at_s, value
+
+    def reading(self, name: str) -> tuple[float, float]:
+        """When it was last measured, and its value."""
+        return self._readings.get(name, (-math.inf, 0.0))
+
+    def codes(self) -> set[str]:
+        """All that is raised, even what the list of alarms holds back at a start."""
+        return {each.code for status in self._statuses.values() for each in status.raised}
+
+    def is_heard(self, role: str, now_s: float) -> bool:
+        return bool(self._values(role, now_s) and self._status(role))
+
+    def is_starting(self, now_s: float) -> bool:
+        return now_s - self._started_s < START_WITHIN_S
 
     def hear_status(self, node: str, status: Status, now_s: float) -> None:
         if self._statuses.get(node) != status:
@@ -79,13 +95,13 @@ class Board:
         return [route for route, is_there in offered.items() if is_there]
 
     def tick(self, now_s: float) -> Snapshot:
-        traced_s = self._ticked_s
+        traced_s, self._started_s = self._ticked_s, min(self._started_s, now_s)
         self._find_silences(now_s)
         self.alarms.review(now_s)
         state = {"clock_s": now_s, **self._modes(now_s), **self._motion(now_s)}
         # An old sample is not drawn again, since that would show a calm.
         roll, waves = (
-            state[f"{name}_deg"] if self._readings.get(name, (0.0,))[0] > traced_s else None
+            state[f"{name}_deg"] if self.reading(name)[0] > traced_s else None
             for name in ("roll", "wave_roll")
         )
         if roll is not None:
@@ -99,9 +115,10 @@ class Board:
         self._ticked_s = now_s
         if now_s - self._awake_s < STALE_S / 2:
             return
+        overdue = () if self.is_starting(now_s) else self._expected
         silences = [
-            Alarm.INPUT_SILENT(topic=role) if role in RECORDERS else Alarm.NODE_SILENT(node=role)
-            for role in self.reports
+            Alarm.INPUT_SILENT(topic=role) if role in BYSTANDERS else Alarm.NODE_SILENT(node=role)
+            for role in dict.fromkeys([*self.reports, *overdue])
             if not self._values(role, now_s)
         ]
         self.hear_status(_OWN, status_of(*silences), now_s)
@@ -135,7 +152,7 @@ class Board:
 
     def _motion(self, now_s: float) -> dict[str, Any]:
         def fresh(name: str, scale: float = 180 / math.pi) -> float | None:
-            at_s, value = self._readings.get(name, (-math.inf, 0.0))
+            at_s, value = self.reading(name)
             is_sound = now_s - at_s < STALE_S and math.isfinite(value * scale)
             return round(value * scale, 3) if is_sound else None
 

@@ -11,6 +11,7 @@ from ouc_roll_stabilizer.bringup.graph import ONBOARD, Graph, Options
 from ouc_roll_stabilizer.bringup.parameter_file import Parameters, read_parameters
 from ouc_roll_stabilizer.bringup.place import Place
 from ouc_roll_stabilizer.bringup.sections import read_sections
+from ouc_roll_stabilizer.bringup.signalk import SignalKSettings
 from ouc_roll_stabilizer.stacks.settings import AdapterSettings
 from ouc_tools.progress import warn
 from vessel_model import Vessel, load_vessel
@@ -29,6 +30,7 @@ class Configuration:
         default_factory=settings.EstimatorSettings
     )
     stack_adapter: AdapterSettings = field(default_factory=AdapterSettings)
+    signalk_bridge: SignalKSettings = field(default_factory=SignalKSettings)
 
     def by_node(self) -> dict[str, Settings]:
         return dict(vars(self))

@@ -48,6 +48,22 @@ def test_the_unit_serves_the_helm_panel_and_holds_no_token(monkeypatch, capsys):
     assert "/etc/ouc-helm.env" in printed.err and "open-sesame" not in printed.out + printed.err
 
 
+def test_the_unit_has_a_place_for_signal_ks_token_or_finds_its_file(tmp_path, monkeypatch, capsys):
+    def unit_for(more):
+        text = f"signalk_bridge: {{ros__parameters: {{signalk_url: plotter, {more}}}}}"
+        (tmp_path / "boat.yaml").write_text(text)
+        assert main(["service", "--controller", "pid", "--params", "boat.yaml"]) == 0
+        return capsys.readouterr()
+
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("OUC_SIGNALK_TOKEN", "open-sesame")
+    printed = unit_for("")
+    assert "\nStateDirectory=" in printed.out and "give signalk_token_file" in printed.err
+    assert "open-sesame" not in printed.out + printed.err
+    (tmp_path / "token").write_text("open-sesame")
+    assert f"WorkingDirectory={tmp_path}\n" in unit_for("signalk_token_file: token").out
+
+
 def test_the_units_command_starts_in_standby_and_then_closes_the_loop(unit):
     line = unit.read_text().partition("ExecStart=")[2].partition("\n")[0]
     command = shlex.split(line.replace("%%", "%").replace("$$", "$"))

@@ -24,6 +24,7 @@ from ouc_tools.configuration import load_configuration
 from vessel_sim.settings import SimulatorSettings
 
 CONFIG = Path(__file__).parents[3] / "config"
+ADAPTED = sorted(path for path in CONFIG.glob("stacks/*.yaml") if path.stem != "signalk")
 
 
 def shipped(name):
@@ -35,7 +36,7 @@ def started(path, namespace="/", **chosen):
     return voyages.beside_ship(read_sections(path), chosen, options).parameters.nodes
 
 
-@pytest.mark.parametrize("path", sorted(CONFIG.glob("stacks/*.yaml")), ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", ADAPTED, ids=lambda path: path.stem)
 def test_both_launchers_start_the_adapter_for_a_shipped_file(path):
     nodes = started(path, "/ship", shadow=True)  # in which MAVROS need not be installed
     assert nodes["stack_adapter"] == shipped(path.stem).updated({"shadow": True})

@@ -254,6 +254,48 @@ class Alarm(AlarmTable):
         "the helm panel cannot listen on {address}: {cause}",
         "Free that port, or choose another. It keeps trying.",
     )
+    SIGNALK_UNREACHABLE = (
+        WARN,
+        "no Signal K server at {address}: {cause}",
+        "Its displays are out of date. Check the server and the network. It keeps trying.",
+    )
+    SIGNALK_ACCESS_PENDING = (
+        WARN,
+        "the Signal K server has not approved our access request yet",
+        "Approve it with read and write rights, under Security, Access Requests.",
+    )
+    SIGNALK_ACCESS_REFUSED = (
+        WARN,
+        "the Signal K server refuses access: {cause}",
+        "Its displays are out of date. Give a valid token, or have a new request approved.",
+    )
+    SIGNALK_READ_ONLY = (
+        WARN,
+        "the Signal K server drops what we send, so our token is likely read-only",
+        "Its displays are out of date. Give the token write rights, under Security.",
+    )
+    SIGNALK_TOKEN_UNKEPT = (
+        WARN,
+        "cannot keep the Signal K token in {folder}: {cause}",
+        "Mend that folder, or access must be approved again after a restart.",
+    )
+    SIGNALK_ABSENT = (
+        WARN,
+        "Signal K has no fresh {path}",
+        "Check that sensor, and its connection to the server.",
+    )
+    SIGNALK_ATTITUDE_SLOW = (
+        WARN,
+        "Signal K's attitude comes too slowly for shadow mode: {rate}",
+        "Set the sensor to 10 Hz or more, or connect an IMU.",
+    )
+    SIGNALK_STANDS_IN = (
+        WARN,
+        "the ship's own {topic} is silent, so Signal K stands in",
+        "Check what sends it, and its connection.",
+    )
+    SIGNALK_TAKEN = OK, "{topic} comes from Signal K's {source}"
+    SIGNALK_SHADOW_ONLY = OK, "Signal K's attitude serves shadow mode alone, so it is not taken"
     AWAITING_SAMPLE = OK, "waiting for the first sample"
     AWAITING_SPEED = OK, "waiting for the speed on odom"
     COMPASS_MOVED = OK, "the compass has moved by {degrees} degrees, and the set-point with it"

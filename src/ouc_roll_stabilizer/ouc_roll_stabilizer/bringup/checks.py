@@ -2,6 +2,7 @@
 
 import errno
 import os
+import stat
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -14,6 +15,7 @@ from ouc_roll_stabilizer.blocks.alarms import Alarm
 from ouc_roll_stabilizer.bringup.graph import ADAPTER, SIMULATOR, Graph, Options
 from ouc_roll_stabilizer.bringup.helm import HELM_PACKAGE
 from ouc_roll_stabilizer.bringup.parameter_file import Parameters
+from ouc_roll_stabilizer.bringup.signalk import SIGNALK_NODE
 from ouc_roll_stabilizer.recording.settings import BlackBoxSettings
 from ouc_roll_stabilizer.stabilizer.stabilizer import Stabilizer
 from vessel_model import load_vessel
@@ -43,7 +45,7 @@ def checked(graph: Graph) -> Graph:
     warnings = [*vessel.warnings, *_compare_nodes(parameters, vessel.fingerprint)]
     if adapter and adapter.overrides_rc:
         warnings.append(f"{parameters.where(ADAPTER, 'command_type')}: {Alarm.RC_OVERRIDE().text}")
-    warnings += _check_folders(graph.options) + _check_helm(graph)
+    warnings += _check_folders(graph.options) + _check_helm(graph) + _check_signalk(parameters)
     warnings += [
         f"{where}: {name}: is ignored, since each launch makes a new one"
         for (_, name), where in parameters.sources.items()
@@ -68,7 +70,7 @@ def _compare_nodes(parameters: Parameters, fingerprint: str) -> list[str]:
         for node in parameters.nodes:
             # A simulated ship may well differ from the controllers' idea of it.
             is_free = (node, name) == (SIMULATOR, "vessel")
-            if is_free or agrees(node, name):
+            if is_free or node == SIGNALK_NODE or agrees(node, name):
                 continue
             given = node if (node, name) in parameters.sources else STABILIZER
             text = (
@@ -102,8 +104,7 @@ def _check_folders(options: Options) -> list[str]:
 def _check_helm(graph: Graph) -> list[str]:
     if not (helm := graph.options.helm):
         return []
-    if missing := [name for name in (HELM_PACKAGE, "aiohttp") if not find_spec(name)]:
-        raise InputError(f"helm: needs the package {missing[0]}, which is not installed")
+    _need_helm_package("helm")
     try:
         helm.settings.listen().close()
     except OSError as error:
@@ -113,6 +114,23 @@ def _check_helm(graph: Graph) -> list[str]:
             raise InputError(text) from None
         return [f"{text}; it will keep trying", *helm.warnings()]
     return helm.warnings()
+
+
+def _check_signalk(parameters: Parameters) -> list[str]:
+    if not (bridge := parameters.nodes.get(SIGNALK_NODE)):
+        return []
+    _need_helm_package(parameters.where(SIGNALK_NODE, "signalk_url"))
+    bridge.given_token(os.environ)
+    path = os.path.expanduser(bridge.signalk_token_file)
+    if path and os.stat(path).st_mode & stat.S_IROTH:
+        where = parameters.where(SIGNALK_NODE, "signalk_token_file")
+        return [f"{where}: every user can read {path}; run chmod 600 on it"]
+    return []
+
+
+def _need_helm_package(where: str) -> None:
+    if missing := [name for name in (HELM_PACKAGE, "aiohttp") if not find_spec(name)]:
+        raise InputError(f"{where}: needs the package {missing[0]}, which is not installed")
 
 
 def _try_writing(folder: Path) -> OSError | None:

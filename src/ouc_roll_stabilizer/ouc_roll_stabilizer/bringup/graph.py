@@ -11,6 +11,7 @@ from ouc_roll_stabilizer.bringup.parameter_file import Parameters
 from ouc_roll_stabilizer.bringup.place import Place, Remaps
 from ouc_roll_stabilizer.bringup.run_folder import provide
 from ouc_roll_stabilizer.bringup.sections import sections_text
+from ouc_roll_stabilizer.bringup.signalk import SIGNALK_NODE
 from ouc_roll_stabilizer.recording.settings import DEFAULT_BLACK_BOX_MB
 from ouc_roll_stabilizer.settings import MAX_STOP_S
 
@@ -19,8 +20,9 @@ STOP_WITHIN_S = MAX_STOP_S + 5  # the limiter centres, and then the recorders cl
 SIMULATOR, ADAPTER = "vessel_sim", "stack_adapter"
 ONBOARD = ("autopilot", "roll_stabilizer", "actuator_limiter", "frequency_estimator")
 RECORDERS = ("recorder", "black_box")
-BYSTANDERS = (*RECORDERS, HELM_NODE)  # the ship sails on without them
-_PACKAGE, _PACKAGES = "ouc_roll_stabilizer", {SIMULATOR: SIMULATOR, HELM_NODE: HELM_PACKAGE}
+BYSTANDERS = (*RECORDERS, HELM_NODE, SIGNALK_NODE)  # the ship sails on without them
+_PACKAGE = "ouc_roll_stabilizer"
+_PACKAGES = {SIMULATOR: SIMULATOR, HELM_NODE: HELM_PACKAGE, SIGNALK_NODE: HELM_PACKAGE}
 
 
 @dataclass(frozen=True)
@@ -87,6 +89,8 @@ class Graph:
             sections = {"/**": dataclasses.asdict(helm.settings)}
             spec = self._spec(folder, HELM_NODE, sections, (*topics, *remaps))
             specs.append(dataclasses.replace(spec, secrets={TOKEN_VARIABLE: helm.token}))
+        if bridge := values.pop(SIGNALK_NODE, None):
+            specs.append(self._spec(folder, SIGNALK_NODE, {"/**": bridge}, (*topics, *remaps)))
         if options.one_process:
             sections = {f"/**/{place.node_name(node)}": values.pop(node) for node in onboard}
             flags = () if "autopilot" in onboard else ("--no-autopilot",)

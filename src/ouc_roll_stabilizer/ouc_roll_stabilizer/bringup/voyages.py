@@ -10,6 +10,7 @@ from ouc_roll_stabilizer.bringup.checks import checked
 from ouc_roll_stabilizer.bringup.graph import ADAPTER, SIMULATOR, Graph, Options
 from ouc_roll_stabilizer.bringup.parameter_file import Parameters, read_parameters
 from ouc_roll_stabilizer.bringup.sections import NodeSection
+from ouc_roll_stabilizer.bringup.signalk import SIGNALK_NODE, SignalKSettings
 from ouc_roll_stabilizer.stacks.settings import AdapterSettings
 
 Chosen = Mapping[str, Any]  # parameters that a flag or a launch argument gave
@@ -25,6 +26,7 @@ def onboard_defaults() -> dict[str, Settings]:
         "actuator_limiter": settings.LimiterSettings(),
         "frequency_estimator": settings.EstimatorSettings(),
         ADAPTER: AdapterSettings(),
+        SIGNALK_NODE: SignalKSettings(),
     }
 
 
@@ -36,7 +38,10 @@ def beside_ship(sections: Sequence[NodeSection], chosen: Chosen, options: Option
             f"{parameters.where('roll_stabilizer', 'engage')}: true is ignored beside a real "
             "ship; only --engage or engage:=true engages it"
         )
-    return checked(Graph(parameters.updated({"engage": bool(chosen.get("engage"))}), options))
+    if not parameters.nodes[SIGNALK_NODE].wanted:
+        parameters = _without(parameters, SIGNALK_NODE)
+    real = {"engage": bool(chosen.get("engage")), "signalk_rehearsal": False}
+    return checked(Graph(parameters.updated(real), options))
 
 
 def simulated(
@@ -46,16 +51,27 @@ def simulated(
     defaults = onboard_defaults() | {SIMULATOR: simulator}
     parameters = read_parameters(sections, defaults, options.place, chosen)
     parameters = parameters.updated(_UNATTENDED | {"own_autopilot": True})
-    return checked(Graph(_without_adapter(parameters), options))
+    bridge = parameters.nodes[SIGNALK_NODE]
+    if bridge.wanted:
+        outcome = (
+            "is left alone, since this ship is simulated; signalk_rehearsal: true would join it"
+        )
+        if bridge.signalk_rehearsal:
+            outcome = "gets the SIMULATED ship's attitude, rudder and alarms"
+        where = parameters.where(SIGNALK_NODE, "signalk_url")
+        parameters = parameters.warned(f"{where}: {bridge.address.url()} {outcome}")
+    if not (bridge.wanted and bridge.signalk_rehearsal):
+        parameters = _without(parameters, SIGNALK_NODE)
+    return checked(Graph(_without(parameters, ADAPTER), options))
 
 
 def replaying(sections: Sequence[NodeSection], chosen: Chosen, options: Options) -> Graph:
     parameters = _read_steered(sections, chosen, options, adapter=False)
-    return checked(Graph(parameters.updated(IN_REPLAY), options))
+    return checked(Graph(_without(parameters, SIGNALK_NODE).updated(IN_REPLAY), options))
 
 
-def _without_adapter(parameters: Parameters) -> Parameters:
-    nodes = {node: own for node, own in parameters.nodes.items() if node != ADAPTER}
+def _without(parameters: Parameters, left_out: str) -> Parameters:
+    nodes = {node: own for node, own in parameters.nodes.items() if node != left_out}
     return replace(parameters, nodes=nodes)
 
 
@@ -75,4 +91,4 @@ def _read_steered(
         parameters = parameters.updated({"own_autopilot": False})
     if parameters.nodes["roll_stabilizer"].own_autopilot:
         parameters = read_parameters(sections, defaults, options.place, given)
-    return parameters if adapter else _without_adapter(parameters)
+    return parameters if adapter else _without(parameters, ADAPTER)

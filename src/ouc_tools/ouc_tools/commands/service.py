@@ -8,7 +8,7 @@ import sys
 from pathlib import Path
 
 from ouc_common.errors import InputError
-from ouc_roll_stabilizer.bringup import voyages
+from ouc_roll_stabilizer.bringup import signalk, voyages
 from ouc_roll_stabilizer.bringup.graph import STOP_WITHIN_S
 from ouc_roll_stabilizer.bringup.helm import TOKEN_VARIABLE
 from ouc_tools.commands import on_board, shared
@@ -60,10 +60,13 @@ def execute(arguments: argparse.Namespace) -> shared.Outcome:
     if arguments.user and user not in (each.pw_name for each in pwd.getpwall()):
         warn([f"--user: there is no user {user} here yet"])
     command = _command(arguments)
-    # A vessel that the parameter file names is looked for from here, as `ouc run` would now.
+    # A file that the parameter file names is looked for from here, as `ouc run` would now.
     nodes = graph.parameters.nodes.values()
     is_local = any(os.path.isfile(v := getattr(n, "vessel", "")) and v[0] != "/" for n in nodes)
-    folder = str(Path.cwd()) if is_local and not arguments.vessel else "/"
+    is_local = is_local and not arguments.vessel
+    if bridge := graph.parameters.nodes.get(signalk.SIGNALK_NODE):
+        is_local = is_local or not all(map(os.path.isabs, bridge.files))
+    folder = str(Path.cwd()) if is_local else "/"
     if not folder.isprintable() or folder.endswith((" ", "\\")):
         raise InputError(f"systemd cannot start in {folder!r}; give --vessel")
     if re.search(r"""["'\\]""", command[0]) or not command[0].isprintable():
@@ -74,6 +77,10 @@ def execute(arguments: argparse.Namespace) -> shared.Outcome:
         warn(
             [f"--helm: write {TOKEN_VARIABLE}=YOUR_TOKEN to {_TOKEN_FILE}, for root alone to read"]
         )
+    if bridge and not bridge.signalk_token_file:  # a system user has no home to keep a token in
+        settings.append("StateDirectory=ouc-signalk\nStateDirectoryMode=0700\n")
+        if os.environ.get(signalk.TOKEN_VARIABLE):
+            warn([f"{signalk.TOKEN_VARIABLE} stays out of the unit; give signalk_token_file"])
     unit = _UNIT.format(
         user=user,
         folder=folder.replace("%", "%%"),

@@ -64,7 +64,7 @@ gazebo-check: setup
 	$(BIN)/python checks/gazebo.py $(GAZEBO_FLAGS)
 
 signalk-check: setup
-	$(BIN)/python checks/signalk.py $(SIGNALK_FLAGS)
+	$(BIN)/python checks/signalk.py
 
 fault-figures: setup
 	$(BIN)/python checks/fault_figures.py

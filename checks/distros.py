@@ -1,7 +1,6 @@
 """The on-board tests and a closed loop over DDS, on the libraries of older ROS distributions."""
 
 import argparse
-import asyncio
 import os
 import re
 import shutil
@@ -10,7 +9,7 @@ import sys
 from dataclasses import dataclass
 from pathlib import Path
 
-import rattler
+import conda_forge
 
 ROOT = Path(__file__).parent.parent
 ENVIRONMENTS = ROOT / ".venv/distros"
@@ -84,15 +83,7 @@ def find_python(version: str) -> Path:
     if own and not run(own, "-c", probe, capture_output=True):
         return Path(own)
     prefix = ENVIRONMENTS / f"python{version}"
-
-    async def install() -> None:
-        machine = rattler.VirtualPackage.detect()
-        found = await rattler.solve(
-            ["conda-forge"], [f"python={version}"], virtual_packages=machine
-        )
-        await rattler.install(found, prefix, show_progress=False)
-
-    asyncio.run(install())
+    conda_forge.install(prefix, f"python={version}")
     return prefix / "bin/python"
 
 

@@ -15,12 +15,12 @@ TOPICS = {
     "shadow/command": "sensor_msgs/msg/JointState",
     "/diagnostics": "diagnostic_msgs/msg/DiagnosticArray",
     "status": "ouc_msgs/msg/NodeStatus",
-    "actuators/fins": "sensor_msgs/msg/JointState",
+    "actuators/fin_states": "sensor_msgs/msg/JointState",
 }
 # The set-point, from the one node that hears orders, to the stabilizer and the recorders.
 HEADING_IN_FORCE = "heading_in_force_deg"
 CHANNELS = {topic: number for number, topic in enumerate(TOPICS)}  # in our bags
-INPUT_TOPICS = (*tuple(TOPICS)[:5], "actuators/fins")
+INPUT_TOPICS = (*tuple(TOPICS)[:5], "actuators/fin_states")
 LATCHED_TOPICS = ("stabilizer/design", "status")
 
 

@@ -160,7 +160,11 @@ def test_of_four_fins_two_are_lost_and_their_moment_is_a_list(naval):
 
 def test_a_fin_with_no_feedback_is_taken_to_follow(naval):
     rig = Rig(naval, 60, a=Drive(at(10), 15), b=Drive(at(math.nan)), c=Drive(at(math.nan), 0))
-    assert rig.sail(25) == ["joint_unmeasured c", "joints_missing actuators/fins b", "fin_lost a"]
+    assert rig.sail(25) == [
+        "joint_unmeasured c",
+        "joints_missing actuators/fin_states b",
+        "fin_lost a",
+    ]
     assert rig.fins.lift_share == pytest.approx(2 / 3)
 
 

@@ -70,7 +70,7 @@ class TestARecording:
                 header = getattr(message, "header", None)
                 stamp = (header.stamp.sec, header.stamp.nanosec) if header else None
                 stamps.setdefault(channel.topic.lstrip("/"), Counter())[stamp] += 1
-        unused = {"shadow/command", "actuators/fins"}
+        unused = {"shadow/command", "actuators/fin_states"}
         assert set(stamps) == {topic.lstrip("/") for topic in TOPICS} - unused
         for topic in ("imu/data", "actuators/command", "stabilizer/disturbance", "limiter/status"):
             assert len(stamps[topic]) == 3000

@@ -23,7 +23,7 @@ _FAULT_STREAM = 2_000_000  # beyond the streams of the seas and the noise
 _SPIKE_SHARE = 0.02
 _SIDES = ("port", "starboard")  # in the order of `plant.FIN_SIDES`
 _OF_EITHER_FIN = ("fin_stuck", "fin_slow", "fin_reads", "fin_offset", "fin_silent")
-_WHERE_IT_IS = math.inf
+WHERE_IT_IS = math.inf  # the size of `fin_stuck` with no angle
 # Each type's own key, with its default and range.
 _SIZES: dict[str, tuple[str, float, tuple[float, float]] | None] = {
     **dict.fromkeys(("imu_silent", "imu_nan", "imu_zero_quaternion", "imu_no_orientation")),
@@ -43,7 +43,7 @@ _SIZES: dict[str, tuple[str, float, tuple[float, float]] | None] = {
     "stamps_shift": ("by_s", 100.0, (-2e9, 2e9)),
     "stamps_jitter": ("by_s", 0.003, (0, 1)),
     "speed_reads": ("speed_mps", 0.0, (-100, 1000)),
-    "fin_stuck": ("angle_deg", _WHERE_IT_IS, (-90, 90)),
+    "fin_stuck": ("angle_deg", WHERE_IT_IS, (-90, 90)),
     "fin_reads": ("angle_deg", 0.0, (-1000, 1000)),
     "fin_offset": ("by_deg", 2.0, (-90, 90)),
     "fin_slow": ("rate_share", 0.25, (0, 1)),
@@ -170,7 +170,7 @@ class FaultInjector:
     def _fin_drive(self, side: str) -> tuple[float, float]:
         """The share of its rate, and the angle that it runs to whatever the command, or NaN."""
         stuck_deg, share = self._size("fin_stuck", side), self._size("fin_slow", side)
-        if stuck_deg == _WHERE_IT_IS:
+        if stuck_deg == WHERE_IT_IS:
             return 0.0, math.nan
         held_rad = math.nan if stuck_deg is None else math.radians(stuck_deg)
         return 1.0 if share is None else share, held_rad

@@ -49,6 +49,6 @@ READERS: dict[str, Callable[[Any], Any]] = {
     "imu/data": read_motion,
     "odom": read_speed,
     "actuators/state": read_joints,
-    "actuators/fins": read_fins,
+    "actuators/fin_states": read_fins,
     "autopilot/command": read_steering,
 }

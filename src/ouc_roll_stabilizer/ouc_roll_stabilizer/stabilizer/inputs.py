@@ -15,7 +15,7 @@ from ouc_roll_stabilizer.settings import StabilizerSettings
 STATE = "actuators/state"
 # Each joint may have its own publisher, so each counts as an input: the messages that hold it.
 JOINT_TOPICS = tuple(f"{STATE}/{name}" for name in JOINT_NAMES)
-FINS = "actuators/fins"
+FINS = "actuators/fin_states"
 FIN_PREFIX = f"{FINS}/"  # each fin that it names counts as an input too
 MAX_FINS = 32
 ENABLE = "roll_stabilizer/enable"  # listed among the inputs of the sample after a call with true

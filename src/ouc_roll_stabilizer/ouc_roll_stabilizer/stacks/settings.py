@@ -112,7 +112,7 @@ class AdapterSettings(OnboardSettings):
                 )
 
     def refuse_loops(self, resolve: Callable[[str], str]) -> None:
-        ours = {resolve(topic) for topic in (*OUR_TOPICS.values(), "actuators/fins")}
+        ours = {resolve(topic) for topic in (*OUR_TOPICS.values(), "actuators/fin_states")}
         for name, topic in self.stack_topics():
             if resolve(topic) in ours:
                 raise InputError(

@@ -39,7 +39,7 @@ def _message(topic: str, entry: Entry) -> Any:
         (q.x, q.y, q.z, q.w), (rate.x, rate.y, rate.z) = imu_from_motion(entry.value)
     elif topic == "autopilot/command":
         return steering_message(stamp, entry.value)
-    elif topic == "actuators/fins":
+    elif topic == "actuators/fin_states":
         return messages.named_joints(stamp, entry.value)
     else:
         return messages.joint_message(stamp, entry.value)

@@ -16,7 +16,9 @@ class SensorPublishers:
         self.imu = node.create_publisher(Imu, "imu/data", RELIABLE)
         self._odometry = node.create_publisher(Odometry, "odom", RELIABLE)
         self._joints = node.create_publisher(JointState, "actuators/state", RELIABLE)
-        self._fins = each_fin and node.create_publisher(JointState, "actuators/fins", RELIABLE)
+        self._fins = each_fin and node.create_publisher(
+            JointState, "actuators/fin_states", RELIABLE
+        )
 
     def publish_all_but_imu(self, sensed: Sensed, simulator: Simulator) -> Imu | None:
         """The IMU's sample is returned, to go last, since it sets the loop off."""

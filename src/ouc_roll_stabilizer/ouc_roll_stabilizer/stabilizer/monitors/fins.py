@@ -60,20 +60,18 @@ class FinsMonitor(Monitor):
             return
         left = np.array([not fin.lost for fin in fins.each.values()])
         excess_rad = self._check.excess_rad[:, FIN]
-        best, angles_rad = (
-            np.where(left, excess_rad, math.inf).argmin(),
-            self._angles_rad(fins)[:-1],
-        )
+        angles_rad = self._signals[:, COLUMN.fin]
+        best = np.where(left, excess_rad, math.inf).argmin()
         # Each is set against the best fin, so one is always left.
         worse_rad, apart_rad = excess_rad - excess_rad[best], np.abs(angles_rad - angles_rad[best])
         failing = (excess_rad > SLACK_RAD) & ((worse_rad > _WORSE_RAD) | (apart_rad > SLACK_RAD))
         failing |= self._still(fins, left, elapsed_s / self.vessel.roll_period_s) & (worse_rad > 0)
-        everywhere = np.ones(self.lanes)
+        everywhere, self._watched_s = np.ones(self.lanes), self._watched_s + elapsed_s
         for (name, fin), fails in zip(fins.each.items(), failing.tolist(), strict=True):
             fin.lost |= fails
             if fin.lost:
                 verdict.report(everywhere, Alarm.FIN_LOST(joint=name))
-            elif fin.state == ABSENT:
+            elif fin.state == ABSENT and self._watched_s > self.settings.input_timeout_s:
                 verdict.report(everywhere, Alarm.JOINT_UNMEASURED(joint=name))
             elif fin.state == TIMED_OUT and STATE not in seen.inputs.silent:
                 verdict.report(everywhere, Alarm.JOINTS_MISSING(topic=FINS, joints=name))
@@ -84,7 +82,7 @@ class FinsMonitor(Monitor):
         self._check = ServoCheck(self.vessel, self.settings, count)
         self._signals, self._is_fresh = np.zeros((count, len(COLUMN))), True
         self._means, self._swings = np.zeros((2, count + 1))
-        self._still_for = np.zeros(count)
+        self._still_for, self._watched_s = np.zeros(count), 0.0
 
     def _angles_rad(self, fins: Fins) -> Array:
         return np.append(self._signals[:, COLUMN.fin], fins.model_rad)

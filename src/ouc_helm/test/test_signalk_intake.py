@@ -35,18 +35,25 @@ def test_stamps_may_be_coarse_or_absent():
     assert len(passed([math.nan] * 3)) == 3
 
 
-@pytest.mark.parametrize(
-    ("rate_hz", "jitter_s", "most"), [(10, 0, 0.03), (10, 0.02, 0.15), (50, 0, 0.03)]
-)
-def test_the_roll_rate_is_in_phase_with_the_roll(rate_hz, jitter_s, most):
-    attitude, random = Attitude(), np.random.default_rng(1)
-    samples = [
-        sample
-        for t in np.arange(0, 20, 1 / rate_hz)
-        for sample in attitude.add(t + random.uniform(-1, 1) * jitter_s, 0.1 * math.sin(2 * t))
-    ]
-    times_s, rates = np.array([(t, motion[1]) for t, motion in samples]).T
-    assert len(samples) > 19 * rate_hz
+STAMPS = {  # the rate, when a sample at `t` is stamped, and the error allowed
+    "exact": (10, lambda t, _: t, 0.03),
+    "fast": (50, lambda t, _: t, 0.03),
+    "jittery": (10, lambda t, random: t + random.uniform(-0.02, 0.02), 0.08),
+    "held up": (10, lambda t, _: max(t, t // 3 * 3 + 0.4 * (t > 3) + t % 3 / 100), 0.08),
+    "in batches": (10, lambda t, _: (t + 1e-6) // 0.3 * 0.3 + 0.2, 0.08),
+    "lossy": (10, lambda t, random: t if random.uniform() > 0.1 else None, 0.08),
+}
+
+
+@pytest.mark.parametrize("case", STAMPS)
+def test_the_roll_rate_is_in_phase_with_the_roll(case):
+    (rate_hz, stamp, most), attitude, random = STAMPS[case], Attitude(), np.random.default_rng(1)
+    samples = []
+    for t in np.arange(0, 20, 1 / rate_hz):
+        if (stamp_s := stamp(t, random)) is not None:
+            samples += attitude.add(stamp_s, 0.1 * math.sin(2 * t))
+    times_s, rates = np.array([(t, motion[1]) for t, motion in samples if t > 2]).T
+    assert len(samples) > 16 * rate_hz and np.diff(times_s).min() > 0
     assert np.std(rates - 0.2 * np.cos(2 * times_s)) < most * np.std(rates)
 
 

@@ -69,8 +69,10 @@ class Rig:
         wanted, reach = self.swing_deg * math.sin(math.tau * time_s / PERIOD_S), 25 * STEP_S
         self.command += min(max(min(max(wanted, -22), 22) - self.command, -reach), reach)
         angles = {name: drive.step(time_s, self.command) for name, drive in self.drives.items()}
-        if (self.count - 1) % self.every == 0:
-            for part in [{n: a} for n, a in angles.items()] if self.apart else [angles]:
+        for turn, part in enumerate(
+            [{n: a} for n, a in angles.items()] if self.apart else [angles]
+        ):
+            if self.count == 1 or (self.count + turn) % self.every == 0:
                 self.topics.add_fins(self.count * self.stamped, part, time_s)
         self.topics.pairing.add_sample(self.count, (0.0,) * 4, time_s)
         self.topics.pairing.stop_waiting()
@@ -116,8 +118,9 @@ def test_the_broken_fin_is_named_and_teaches_nothing_about_the_other(naval, brok
     assert rig.fit.extra_fin_lag_s(0) < 0.02
 
 
-def test_a_fin_that_is_too_little_off_to_be_named_teaches_nothing_either(naval):
-    rig = Rig(naval, 2, a=Drive(), b=Drive(at(0), 0))
+@pytest.mark.parametrize("options", [{}, {"apart": True, "every": 2}])
+def test_a_fin_that_is_too_little_off_to_be_named_teaches_nothing_either(naval, options):
+    rig = Rig(naval, 2, **options, a=Drive(), b=Drive(at(0), 0))
     assert not rig.sail(5 * PERIOD_S)
     assert rig.fit.extra_fin_lag_s(0) < 0.02
 
@@ -150,10 +153,10 @@ def test_fins_stuck_to_either_side_do_not_hide_in_their_mean(naval):
     assert "dropped fin" in Rig(naval, 0, a=Drive(at(10)), b=Drive(at(-10))).sail(12)
 
 
-def test_of_four_fins_two_are_lost_and_their_moment_is_a_list(naval):
-    rig = Rig(naval, a=Drive(), b=Drive(at(10)), c=Drive(), d=Drive(at(6)))
-    assert sorted(rig.sail(25)) == ["fin_lost b", "fin_lost d"]
-    assert rig.fins.lift_share == 0.5
+def test_of_four_fins_three_are_lost_and_what_they_can_hold_is_a_list(naval):
+    rig = Rig(naval, a=Drive(), b=Drive(at(10)), c=Drive(at(90)), d=Drive(at(6)))
+    assert sorted(rig.sail(25)) == ["fin_lost b", "fin_lost c", "fin_lost d"]
+    assert rig.fins.lift_share == 0.25
     a, b = naval.linear_model(8.0)
     assert math.degrees(rig.fins.heel_rad(8.0)) == pytest.approx(4 * b[1, FIN] / -a[1, 0], rel=0.1)
 

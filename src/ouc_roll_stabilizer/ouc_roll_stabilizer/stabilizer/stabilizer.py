@@ -52,6 +52,7 @@ class Outputs:
 class Stabilizer:
     def __init__(self, vessel: Vessel, settings: Sequence[StabilizerSettings]) -> None:
         lanes, shared = len(settings), settings[0]
+        self._fins = Fins(vessel, learns_offsets=shared.allow_for_flaws)
         vessel = vessel.within_stall if shared.avoid_stall else vessel
         self._vessel, self.clock = vessel, SampleClock()
         self._stall, self._avoids_stall = StallGuard(vessel, lanes), shared.avoid_stall
@@ -60,7 +61,6 @@ class Stabilizer:
         self.supervisor = Supervisor(vessel, shared, lanes)
         self.speed_mps = np.full(lanes, vessel.service_speed_mps)
         self._servos = ServoTracker(vessel, lanes, learns_offsets=shared.allow_for_flaws)
-        self._fins = Fins(vessel, learns_offsets=shared.allow_for_flaws)
         delays_s = np.array([each.loop_delay_s for each in settings])
         model = disturbance.disturbance_model
         self._observer = ScheduledFilter(model, vessel, delays_s, on_grid=True)

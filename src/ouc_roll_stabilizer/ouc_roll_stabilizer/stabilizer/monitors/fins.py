@@ -29,6 +29,7 @@ class FinsMonitor(Monitor):
     def __init__(self, vessel: Vessel, settings: StabilizerSettings, lanes: int) -> None:
         super().__init__(vessel, settings, lanes)
         self._fins: Fins | None = None
+        self._watched_s = 0.0  # fins that come in a message each are not all there at once
         self._make_room(0)
 
     def restart(self, seen: Seen) -> None:
@@ -66,7 +67,8 @@ class FinsMonitor(Monitor):
         worse_rad, apart_rad = excess_rad - excess_rad[best], np.abs(angles_rad - angles_rad[best])
         failing = (excess_rad > SLACK_RAD) & ((worse_rad > _WORSE_RAD) | (apart_rad > SLACK_RAD))
         failing |= self._still(fins, left, elapsed_s / self.vessel.roll_period_s) & (worse_rad > 0)
-        everywhere, self._watched_s = np.ones(self.lanes), self._watched_s + elapsed_s
+        self._watched_s += elapsed_s
+        everywhere = np.ones(self.lanes)
         for (name, fin), fails in zip(fins.each.items(), failing.tolist(), strict=True):
             fin.lost |= fails
             if fin.lost:
@@ -82,7 +84,7 @@ class FinsMonitor(Monitor):
         self._check = ServoCheck(self.vessel, self.settings, count)
         self._signals, self._is_fresh = np.zeros((count, len(COLUMN))), True
         self._means, self._swings = np.zeros((2, count + 1))
-        self._still_for, self._watched_s = np.zeros(count), 0.0
+        self._still_for = np.zeros(count)
 
     def _angles_rad(self, fins: Fins) -> Array:
         return np.append(self._signals[:, COLUMN.fin], fins.model_rad)

@@ -29,6 +29,7 @@ _MISS_PERIODS, _LEAVING = 0.1, 1.0
 _HOLDING = 0.15  # of each of two lags; the heel is told only ten times in a period
 # A fin that misses by this much more than the best one tells nothing about the servos.
 _ODD_TIMES, _ODD_RAD = 2.0, math.radians(0.2)
+_PAST_ITS_STOP = 1.5  # times the travel; such a reading is a broken sensor's, and holds no list
 
 
 @dataclass(slots=True)
@@ -48,6 +49,7 @@ class Fins:
         self._period_s, self._lag_s = vessel.roll_period_s, max(vessel.fins.time_constant_s, 1e-9)
         self._most_offset_rad = MOST_OFFSET_RAD * learns_offsets
         self._most_lift_rad = vessel.within_stall.fins.max_angle_rad
+        self._impossible_rad = _PAST_ITS_STOP * vessel.fins.max_angle_rad
         gain = vessel.linear_model(1.0)[1][ROLL_RATE, FIN]
         self._heel_per_speed_squared = gain / vessel.roll_frequency_radps**2
         self.each: dict[str, Fin] = {}
@@ -114,11 +116,12 @@ class Fins:
         self._hold(periods)
         if not new:
             return math.nan, math.nan
-        odd_rad = _ODD_TIMES * min(fin.miss_rad for fin in new) + _ODD_RAD
-        typical_rad = fmean([fin.error_rad for fin in new if fin.miss_rad <= odd_rad])
+        left = [fin for fin in self.each.values() if fin.state == USED and not fin.lost]
+        odd_rad = _ODD_TIMES * min(fin.miss_rad for fin in left) + _ODD_RAD
+        typical_rad = fmean([fin.error_rad for fin in new if fin.miss_rad <= odd_rad] or [math.nan])
         # With the offsets, as they are still being learned and a fit allows for a steady one.
         typical_rad += fmean([fin.offset_rad for fin in self.each.values()])
-        return self.model_rad + fmean([fin.error_rad for fin in new]), self.model_rad + typical_rad
+        return self.model_rad + fmean([fin.error_rad for fin in left]), self.model_rad + typical_rad
 
     def _measure(self, fin: Fin, step_s: float, angle_rad: float) -> None:
         if not fin.lost:
@@ -130,6 +133,10 @@ class Fins:
 
     def _hold(self, periods: float) -> None:
         most_rad, share = self._most_lift_rad, min(periods / _HOLDING, 1.0)
-        lifts_rad = [min(max(f.read_rad, -most_rad), most_rad) * f.lost for f in self.each.values()]
+        lifts_rad = [
+            min(max(fin.read_rad, -most_rad), most_rad)
+            * (fin.lost and abs(fin.read_rad) < self._impossible_rad)
+            for fin in self.each.values()
+        ]
         self._quick_rad += share * (fmean(lifts_rad) - self._quick_rad)
         self._held_rad += share * (self._quick_rad - self._held_rad)

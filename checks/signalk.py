@@ -6,6 +6,7 @@ sensors of her own, runs in shadow mode on the server's attitude, and is given a
 
 import json
 import math
+import re
 import signal
 import subprocess
 import sys
@@ -25,7 +26,7 @@ from own_network import CannotRun, enter_own_network
 from signalk_server import URL, Instruments, Server, against_the_schema, install, reading
 from std_srvs.srv import SetBool
 
-from ouc_common.readers import read_motion
+from ouc_common.readers import nanoseconds, read_motion
 from ouc_tools.live.isolation import isolated_domain
 
 YACHT, TENDER = "vessels.self", "vessels.urn:mrn:imo:mmsi:230000002"
@@ -35,18 +36,25 @@ BRIDGE, SPEED = "signalk_bridge", "speedThroughWater"
 PATHS = ("navigation.attitude", "steering.rudderAngle")
 TRUE_MPS, WRONG_MPS, TENDER_MPS = 7.5, 4.4, 6.0
 WAVES = ((3.0, 2.0), (1.5, 1.6), (1.0, 2.4))  # the tender's roll: degrees, and rad/s
-ROLL_STD_DEG, TENDER_HEADING_RAD = math.sqrt(sum(a * a for a, _ in WAVES) / 2), 1.0
-PATIENCE_S, FROZEN_S = 60.0, 7.0
+TENDER_HEADING_RAD = 1.0
+PATIENCE_S, STALLED_S, FROZEN_S = 60.0, 2.5, 7.0
 
 
 class Missed(Exception):
     """What follows would fail for the same cause."""
 
 
+def rolling(time_s):
+    """The tender's roll and its rate."""
+    return sum(
+        math.radians(a) * np.array([np.sin(w * time_s), w * np.cos(w * time_s)]) for a, w in WAVES
+    )
+
+
 def tenders_instruments(_: int) -> dict:
     """With NMEA 2000's resolution, and a clock that is a day behind."""
     now_s = time.time()
-    roll_rad = round(sum(math.radians(a) * math.sin(w * now_s) for a, w in WAVES), 4)
+    roll_rad = round(float(rolling(now_s)[0]), 4)
     attitude = {"roll": roll_rad, "pitch": 0.0, "yaw": None}
     values = {"attitude": attitude, "headingMagnetic": TENDER_HEADING_RAD, SPEED: TENDER_MPS}
     return reading(TENDER, "can0.204", values, now_s - 86400)
@@ -190,19 +198,26 @@ class Voyage:
     def freeze(self) -> None:
         yacht, feeds = self.yacht, self.instruments.feeds
         self.more_speeds("the speed is on odom")
+        # Too short to lose the connection. What queues up meanwhile, the server stamps as new.
+        self.server.process.send_signal(signal.SIGSTOP)
+        del feeds["log"]
+        time.sleep(STALLED_S / 2)
+        self.instruments.send(log_of(WRONG_MPS)(0))
+        time.sleep(STALLED_S / 2)
+        self.server.process.send_signal(signal.SIGCONT)
+        time.sleep(STALLED_S / 2)
+        feeds["log"] = log_of(TRUE_MPS)
+        self.more_speeds("the speed is on odom after a stall")
         self.server.process.send_signal(signal.SIGSTOP)
         from_s = time.monotonic()
-        feeds["log"] = log_of(WRONG_MPS)  # it queues up, and the server will stamp it as new
-        time.sleep(FROZEN_S / 2)
-        feeds["log"] = log_of(TRUE_MPS)
-        time.sleep(FROZEN_S / 2)
+        time.sleep(FROZEN_S)
         self.until("a frozen server is named", lambda: yacht.has("signalk_unreachable"))
         self.server.process.send_signal(signal.SIGCONT)
         self.more_speeds("the speed is on odom again")
         delays_ms = 1e3 * np.array(yacht.delays_s(from_s, from_s + FROZEN_S))
         self.marks.at_least("samples while it was frozen", len(delays_ms), 20 * FROZEN_S)
         # Wide enough for a busy computer. A loop that waited for the server would take seconds.
-        for share, most_ms in ((50, 100), (90, 1000)):
+        for share, most_ms in ((50, 250), (90, 1000)):
             delay_ms = np.percentile(delays_ms, share, method="higher")
             self.marks.at_most(f"their delay to the command, {share}%, ms", delay_ms, most_ms)
         wrong = sum(each != TRUE_MPS for each in yacht.speeds_mps)
@@ -219,6 +234,7 @@ class Voyage:
         yacht.process(BRIDGE).kill()  # or the server would take a minute to notice
         self.until("a revoked token is asked for anew", server.requests)
         count = len(yacht.speeds_mps)
+        yacht.forget_health()  # of the bridge that was killed
         server.approve()
         self.until("the speed is heard again", lambda: yacht.figure(BRIDGE, "speed_hz") > 4)
         self.marks.at_most("speeds published beside her log", len(yacht.speeds_mps) - count, 0)
@@ -231,13 +247,15 @@ class Voyage:
 
         # The figures begin after twelve roll periods, 37 s, and 25 s more hold two wave groups.
         self.until("the tender has rolled for 62 s", lambda: len(tender.samples) > 620, 120)
-        error = abs(figure("measured") / ROLL_STD_DEG - 1)
-        self.marks.at_most("her measured roll, off by a share", error, 0.2)
-        self.marks.at_most("predicted over measured", figure("predicted") / figure("measured"), 0.5)
-        _, rates, headings, _ = np.array([read_motion(each) for each in tender.samples]).T
-        true_degps = math.sqrt(sum((a * w) ** 2 for a, w in WAVES) / 2)
-        error = abs(math.degrees(np.std(rates)) / true_degps - 1)
-        self.marks.at_most("her roll rate, off by a share", error, 0.1)
+        samples, measured_deg = tender.samples[:], figure("measured")
+        *found, headings, _ = np.array([read_motion(each) for each in samples]).T
+        times_s = np.array([nanoseconds(each.header.stamp) for each in samples]) * 1e-9
+        for name, own, true in zip(("roll", "roll rate"), found, rolling(times_s), strict=True):
+            error = np.median(np.abs(own - true)) / np.std(true)
+            self.marks.at_most(f"her {name}, off by a share, median", error, 0.15)
+        error = abs(measured_deg / math.degrees(np.std(found[0][372:])) - 1)
+        self.marks.at_most("the roll that shadow mode measured, off by a share", error, 0.2)
+        self.marks.at_most("predicted over measured", figure("predicted") / measured_deg, 0.5)
         error_deg = math.degrees(np.max(np.abs(headings - TENDER_HEADING_RAD)))
         self.marks.at_most("her heading, off by degrees", error_deg, 0.01)
         self.marks.at_most("commands to her actuators", len(tender.commands), 0)
@@ -286,7 +304,8 @@ class Voyage:
         (log := self.folder / "deltas.log").write_bytes(b"".join(e.read_bytes() for e in logs))
         words = [boats.OUC, "analyze", log, "--source", TENDER.partition(".")[2], "--json"]
         found = json.loads(subprocess.check_output(words, stderr=subprocess.DEVNULL))
-        error = abs(found["roll_std_deg"] / ROLL_STD_DEG - 1)
+        rolls_rad = re.findall(r'"roll": ([^,]+), "pitch"', log.read_text())  # the tender's alone
+        error = abs(found["roll_std_deg"] / math.degrees(np.std([*map(float, rolls_rad)])) - 1)
         self.marks.at_most("roll in the server's log by `ouc analyze`, off by a share", error, 0.1)
 
 

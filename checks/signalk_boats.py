@@ -7,7 +7,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from threading import Event, Thread
 from typing import Any
@@ -114,10 +114,11 @@ def boat(folder: Path, namespace: str, bridge: dict[str, Any], *flags: Any) -> I
     context.init()
     own = Boat(context, runner, namespace)
 
-    def has_ended() -> bool:
-        return moored.is_set() or runner.poll() is not None
+    def sail() -> None:
+        with suppress(AssertionError):  # `ouc run` has ended, which the marks will judge
+            own.run_until(moored.is_set, math.inf)
 
-    thread = Thread(target=own.run_until, args=[has_ended, math.inf], daemon=True)
+    thread = Thread(target=sail, daemon=True)
     thread.start()
     try:
         yield own

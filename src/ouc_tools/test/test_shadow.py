@@ -30,6 +30,11 @@ def test_the_prediction_is_within_a_quarter_of_what_engaging_gives(naval, scenar
 
 
 @pytest.mark.slow
+def test_a_rudder_that_only_steers_is_not_taken_for_jammed(ouc):
+    assert ouc("simulate", "beam-sea", "--shadow", "--duration", 300)["runs"][0]["alarms"] == 0
+
+
+@pytest.mark.slow
 def test_on_a_live_graph_nothing_is_commanded(ouc, tmp_path):
     result = ouc(
         "run", "beam-sea", "--fast", "--shadow", "--duration", 72, "--record", tmp_path / "bag"

@@ -2,12 +2,11 @@
 
 from collections.abc import Sequence
 
-from ouc_common.signals import ROLL_RATE, RUDDER, YAW_RATE, Array
+from ouc_common.signals import ROLL_RATE, YAW_RATE, Array
 from ouc_roll_stabilizer.autopilot.autopilot import Autopilot
 from ouc_roll_stabilizer.autopilot.helm import REVIEW_EVERY_S
 from ouc_roll_stabilizer.autopilot.watch import Velocity, Watch
 from ouc_roll_stabilizer.blocks.alarms import Raised, Status, status_of
-from ouc_roll_stabilizer.limiter.limiter import Limiter
 from vessel_model import Vessel
 
 _REVIEWS_PER_ROLL_PERIOD = 55  # as on board `naval`; a slower ship gains nothing from more
@@ -22,9 +21,9 @@ class Lookout:
         self._sums: Array | float = 0.0
 
     def step(
-        self, step_s: float, reading: Array, limiter: Limiter, autopilot: Autopilot
+        self, step_s: float, reading: Array, rudders_rad: Array, autopilot: Autopilot
     ) -> list[tuple[int, Status]]:
-        """The lanes whose alarms have changed."""
+        """The lanes whose alarms have changed. `rudders_rad` is what each rudder was last told."""
         self._elapsed_s += step_s
         self._sums = sums = self._sums + reading * step_s
         if self._elapsed_s < self._every_s:
@@ -37,7 +36,7 @@ class Lookout:
             motion = roll_rad, rates[ROLL_RATE], heading_rad, rates[YAW_RATE]
             watch.sense(self._elapsed_s, motion, error_rad)
             watch.gear.hear(rudder_rad)
-            watch.review(float(limiter.command_rad[lane, RUDDER]), error_rad)
+            watch.review(float(rudders_rad[lane]), error_rad)
             raised = [*filter(None, [watch.failure()]), *watch.alarms()]
             if raised != self._raised[lane]:
                 found.append((lane, status_of(*raised)))

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ouc_common.signals import Array
+from ouc_common.signals import RUDDER, Array
 from ouc_roll_stabilizer.autopilot.autopilot import Autopilot
 from ouc_roll_stabilizer.blocks.agreement import STABILIZER
 from ouc_roll_stabilizer.blocks.alarms import Status
@@ -99,7 +99,9 @@ class ClosedLoop:
         step_s = self.simulator.step_s if stamp_ns else 0.0
         steering = self.autopilot.step(step_s, motion, speed_mps)
         if self._lookout:
-            found = self._lookout.step(step_s, reading, self.limiter, self.autopilot)
+            limiter, shadow = self.limiter, self.stabilizer.shadow
+            rudders_rad = limiter.steering_rad if shadow else limiter.command_rad[:, RUDDER]
+            found = self._lookout.step(step_s, reading, rudders_rad, self.autopilot)
             for lane, status in found:
                 self._note(lane, "autopilot", status)
         measured = reading[:, plant.RUDDER_ANGLE : plant.SPEED]

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from scipy import signal
 
+from ouc_roll_stabilizer.blocks.steerage import heading_per_rudder
 from ouc_tools.cli import main
 from ouc_tools.identify.fit import identify as fitted
 from ouc_tools.identify.instrumental import solve
@@ -174,6 +175,15 @@ def test_a_start_is_refined_and_nothing_is_overwritten(identify, naval, tmp_path
     assert "held-out" in (tmp_path / "r.html").read_text()
     assert "--force" in identify(columns)
     assert_true(identify(columns, "--force"))
+
+
+def test_a_start_s_steering_gives_way_to_the_trial_s(identify):
+    """The owner's figures make her turn five times as hard as she does."""
+    columns = own_trial(fin=6 * SHAPES["multisine"], rudder=4 * signal.square(0.11 * TIMES_S))
+    vessel = load_vessel(identify(columns, "--vessel", "workboat")["out"])
+    for w in (0.02, 0.15, 0.5):
+        found = heading_per_rudder(vessel, vessel.service_speed_mps, w)
+        assert found == pytest.approx(0.05 / (1j * w * (1j * w + 0.25)), rel=0.15)
 
 
 def test_a_square_wave_is_not_outvoted_by_the_frequencies_between_its_tones(identify):

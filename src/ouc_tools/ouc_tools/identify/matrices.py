@@ -3,10 +3,11 @@
 import numpy as np
 from scipy.optimize import least_squares
 
-from ouc_common.signals import FIN, ROLL, ROLL_RATE, RUDDER, YAW_RATE, Array
+from ouc_common.signals import FIN, HEADING, ROLL, ROLL_RATE, RUDDER, YAW_RATE, Array
 from ouc_tools.identify.fit import Fit
-from ouc_tools.identify.steering import YAW_BAND
+from ouc_tools.identify.steering import SWAY, YAW_BAND, fit_yaw_with_sway
 from vessel_model import Vessel
+from vessel_model.vessel import WITHOUT_HEADING
 
 _USUAL_YAW_GAIN = -2.0  # yaw acceleration per rudder angle, in (speed / length)^2
 
@@ -14,9 +15,9 @@ _USUAL_YAW_GAIN = -2.0  # yaw acceleration per rudder angle, in (speed / length)
 def from_fit(fit: Fit, speed_mps: float, length_m: float) -> tuple[Array, Array]:
     roll, w = fit.roll, fit.roll.frequency_radps.value
     a, b = np.zeros((5, 5)), np.zeros((5, 2))
-    a[ROLL, ROLL_RATE] = a[2, YAW_RATE] = 1.0
+    a[ROLL, ROLL_RATE] = a[HEADING, YAW_RATE] = 1.0
     a[ROLL_RATE, :2] = -(w**2), -2 * roll.damping_ratio.value * w
-    a[YAW_RATE, YAW_RATE] = a[4, 4] = -roll.yaw_pole_radps  # the fifth state is idle
+    a[YAW_RATE, YAW_RATE] = a[SWAY, SWAY] = -roll.yaw_pole_radps  # the fifth state is idle
     if "fin" in roll.gains:
         b[ROLL_RATE, FIN] = roll.gains["fin"].value
     if "rudder" in roll.gains:
@@ -28,8 +29,11 @@ def from_fit(fit: Fit, speed_mps: float, length_m: float) -> tuple[Array, Array]
 
 
 def refined(fit: Fit, start: Vessel, speed_mps: float) -> tuple[Array, Array]:
-    """The start's couplings, with the trial's roll pole and gains."""
+    """The start's couplings, with the trial's roll pole, steering and gains."""
     a, b = start.linear_model(speed_mps)
+    if "rudder" in fit.roll.gains and not start.rudder.fitted:
+        b[:, RUDDER] = from_fit(fit, speed_mps, start.length_m)[1][:, RUDDER]
+    a, b = _with_steering(fit, a, b, start.hull.has_sway)
     roll, w = fit.roll, fit.roll.frequency_radps.value
     damping = roll.damping_ratio.value
     pole = w * complex(-damping, np.sqrt(1 - damping**2))
@@ -45,16 +49,28 @@ def refined(fit: Fit, start: Vessel, speed_mps: float) -> tuple[Array, Array]:
         b[ROLL_RATE, FIN] = roll.gains["fin"].value
     if "rudder" not in roll.gains:
         return a, b
-    if not start.rudder.fitted:
-        b[:, RUDDER] = from_fit(fit, speed_mps, start.length_m)[1][:, RUDDER]
-    if fit.yaw:
-        slow = w * np.linspace(*YAW_BAND, 20)
-        wanted = fit.yaw.gain_per_s2.value / (1j * slow + fit.yaw.pole_radps.value)
-        b[:, RUDDER] *= _scale(_resolvent(a, slow)[:, YAW_RATE] @ b[:, RUDDER], wanted)
     near = w * np.linspace(0.6, 1.4, 20)
     to_roll = _resolvent(a, near)[:, ROLL]
     lacking = roll.response("rudder", near) - to_roll @ b[:, RUDDER]
     b[ROLL_RATE, RUDDER] += _scale(to_roll[:, ROLL_RATE], lacking)
+    return a, b
+
+
+def _with_steering(fit: Fit, a: Array, b: Array, has_sway: bool) -> tuple[Array, Array]:
+    """The autopilot's gains follow from this, and an owner's figures give it only roughly."""
+    if not fit.yaw:
+        return a, b
+    w = fit.roll.frequency_radps.value
+    row = fit_yaw_with_sway(fit.signals, fit.forced["rudder"], w, a, b) if has_sway else None
+    if row is not None:
+        own_a, own_b = a.copy(), b.copy()
+        own_a[YAW_RATE, YAW_RATE], own_a[YAW_RATE, SWAY], own_b[YAW_RATE, RUDDER] = row
+        turning = own_a[np.ix_(WITHOUT_HEADING, WITHOUT_HEADING)]
+        if np.linalg.eigvals(turning).real.max() < 0:  # else the file would be refused
+            return own_a, own_b
+    slow = w * np.linspace(*YAW_BAND, 20)
+    wanted = fit.yaw.gain_per_s2.value / (1j * slow + fit.yaw.pole_radps.value)
+    b[:, RUDDER] *= _scale(_resolvent(a, slow)[:, YAW_RATE] @ b[:, RUDDER], wanted)
     return a, b
 
 

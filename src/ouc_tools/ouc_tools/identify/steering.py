@@ -1,17 +1,18 @@
-"""First-order responses: yaw rate to the rudder, and a servo's angle to its command."""
+"""Yaw rate's response to the rudder, and a servo's angle's to its command."""
 
 import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from ouc_common.signals import Array
+from ouc_common.signals import ROLL, ROLL_RATE, RUDDER, YAW_RATE, Array
 from ouc_tools.identify.forcing import moving
 from ouc_tools.identify.instrumental import Figure, solve
 from ouc_tools.identify.signals import Signals
 
 YAW_BAND = (0.07, 0.8)  # times the roll frequency; above it, roll drives yaw too
 _SERVO_BAND = (0.07, 6.0)
+SWAY = 4
 _WIDEST_GAIN_SHARE, _WIDEST_LAG_S = 0.5, 0.3
 
 
@@ -49,6 +50,36 @@ def fit_yaw(signals: Signals, instrument: Array, roll_radps: float) -> YawFit | 
     if not found or found[0].share > _WIDEST_GAIN_SHARE or found[1].interval[0] <= 0:
         return None
     return YawFit(*found)
+
+
+def fit_yaw_with_sway(
+    signals: Signals, instrument: Array, roll_radps: float, a: Array, b: Array
+) -> Array | None:
+    """Yaw acceleration per yaw rate, sway velocity and rudder, in a model that has the rest.
+
+    No log holds the sway, so it is reckoned by the model's own row.
+    """
+    band = signals.band(YAW_BAND[0] * roll_radps, YAW_BAND[1] * roll_radps)
+    s, rolling = 1j * signals.frequencies_radps[band], [ROLL, ROLL_RATE]
+    rate, acceleration = (signals.spectrum(signals.channels["yaw_rate"], n)[band] for n in (0, 1))
+    roll = np.array([signals.spectrum(signals.channels["roll"], n)[band] for n in (0, 1)])
+    rudder, clean = (signals.spectrum(v)[band] for v in (moving(signals)["rudder"], instrument))
+    lag, by_rate, by_rudder = 1 / (s - a[SWAY, SWAY]), a[SWAY, YAW_RATE], b[SWAY, RUDDER]
+    sway = lag * (by_rate * rate + by_rudder * rudder + a[SWAY, rolling] @ roll)
+    causes, unexplained = np.array([rate, sway, rudder]), acceleration - a[YAW_RATE, rolling] @ roll
+
+    def equation(values: Array) -> tuple[Array, Array, Array]:
+        per_rate, per_sway, gain = values
+        calm = clean * (gain + per_sway * lag * by_rudder)
+        calm /= s - per_rate - per_sway * lag * by_rate
+        calm_sway = lag * (by_rate * calm + by_rudder * clean)
+        return unexplained - values @ causes, causes, np.array([calm, calm_sway, clean])
+
+    start = np.array([a[YAW_RATE, YAW_RATE], a[YAW_RATE, SWAY], b[YAW_RATE, RUDDER]])
+    found = solve(equation, start, start[2] * clean, signals.window)
+    if not found or found[2].share > _WIDEST_GAIN_SHARE:
+        return None
+    return np.array([each.value for each in found])
 
 
 def fit_servo(signals: Signals, name: str, roll_radps: float) -> ServoFit | None:

@@ -16,6 +16,10 @@ from ouc_roll_stabilizer.synthesis.state_space import StateSpace, series, transf
 from vessel_model import Vessel
 
 _PHASE_MARGIN_RAD = math.radians(55)  # the usual choice for little overshoot
+# Most hulls need 40 to 50 degrees of lead. One that needs little would get gains too soft to hold
+# it in a sea, so its crossover is raised until it needs much.
+_LITTLE_LEAD_RAD, _MUCH_LEAD_RAD = math.radians(25), math.radians(60)
+_HASTES = np.linspace(1, 2.3, 27)  # the notch is near by then
 _INTEGRAL_SHARE = 0.1  # of the crossover frequency, where it lags by 6 degrees
 _MAX_TRIM_SHARE = 0.4  # of the rudder's angle limit, so that most is left for steering
 _SPEED_SHARES = np.linspace(0.25, 2.0, 15)  # gains are held outside: at rest they are infinite
@@ -68,7 +72,7 @@ class _WaveFilteredLaw:
         for lane in range(lanes):
             self._filter.install(lane, wave_filter)
         self._speeds_mps = _SPEED_SHARES * vessel.service_speed_mps
-        self._table = np.array([_gains(vessel, wave_filter, u) for u in self._speeds_mps]).T
+        self._table = _gain_table(vessel, wave_filter, self._speeds_mps)
         self._schedule(np.full(lanes, vessel.service_speed_mps))
         self._schedule_every_s, self._until_schedule_s = vessel.roll_period_s / 10, 0.0
         self._trim_rad, self._unfiltered_rad = np.zeros(lanes), np.zeros((lanes, 1))
@@ -102,14 +106,28 @@ def _pid(
         out[lane, 0] = trims[lane] + proportional * errors[lane] + derivative * rates[lane]
 
 
-def _gains(vessel: Vessel, wave_filter: StateSpace, speed_mps: float) -> tuple[float, ...]:
+def _gain_table(vessel: Vessel, wave_filter: StateSpace, speeds_mps: Array) -> Array:
+    """A row for each of the three gains and for the largest trim, and a column for each speed."""
     if not vessel.rudder.fitted:
-        return 0.0, 0.0, 0.0, 0.0
-    crossover = crossover_radps(vessel, speed_mps)
-    s, path = 1j * crossover, heading_per_rudder(vessel, speed_mps, crossover)
-    path *= wave_filter.response(crossover)[0, 0] / (1 + s * vessel.rudder.time_constant_s)
-    lead = min(max(cmath.phase(-cmath.exp(1j * _PHASE_MARGIN_RAD) / path), 0.0), math.radians(70))
-    proportional = math.cos(lead) / abs(path)
-    derivative = (math.tan(lead) + _INTEGRAL_SHARE) * proportional / crossover
-    max_trim_rad = _MAX_TRIM_SHARE * vessel.rudder.max_angle_rad
-    return proportional, _INTEGRAL_SHARE * crossover * proportional, derivative, max_trim_rad
+        return np.zeros((4, len(speeds_mps)))
+
+    def at_crossover(speed_mps: float, haste: float) -> tuple[float, float, float]:
+        """Its frequency, the path's gain, and the lead that the phase margin takes."""
+        crossover = haste * crossover_radps(vessel, speed_mps)
+        s, path = 1j * crossover, heading_per_rudder(vessel, speed_mps, crossover)
+        path *= wave_filter.response(crossover)[0, 0] / (1 + s * vessel.rudder.time_constant_s)
+        return crossover, abs(path), cmath.phase(-cmath.exp(1j * _PHASE_MARGIN_RAD) / path)
+
+    is_quick = at_crossover(vessel.service_speed_mps, 1.0)[2] < _LITTLE_LEAD_RAD
+    max_trim_rad, columns = _MAX_TRIM_SHARE * vessel.rudder.max_angle_rad, []
+    for speed_mps in speeds_mps:
+        for haste in _HASTES:
+            crossover, gain, lead = at_crossover(speed_mps, haste)
+            if not is_quick or lead > _MUCH_LEAD_RAD:
+                break
+        lead = min(max(lead, 0.0), math.radians(70))
+        proportional = math.cos(lead) / gain
+        derivative = (math.tan(lead) + _INTEGRAL_SHARE) * proportional / crossover
+        integral = _INTEGRAL_SHARE * crossover * proportional
+        columns.append((proportional, integral, derivative, max_trim_rad))
+    return np.array(columns).T

@@ -18,7 +18,7 @@ from ouc_roll_stabilizer.bringup.graph import Options
 from ouc_roll_stabilizer.bringup.place import Place
 from ouc_roll_stabilizer.bringup.sections import read_sections
 from ouc_roll_stabilizer.nodes.stack_outputs import make_output
-from ouc_roll_stabilizer.stacks.joints import JointMap
+from ouc_roll_stabilizer.stacks.joints import JointMap, Thinning
 from ouc_roll_stabilizer.stacks.mounting import Mounting
 from ouc_tools.configuration import load_configuration
 from vessel_sim.settings import SimulatorSettings
@@ -79,6 +79,17 @@ def test_a_missing_angle_is_never_passed_on():
     assert joints.commands_rad((0.1, 0.2)) == [-0.1, 0.2]
     assert joints.commands_rad((0.1, math.nan)) is None
     assert joints.measured_rad({"a": 0.1, "b": math.nan}) == {"rudder": -0.1}
+
+
+def test_joint_states_are_thinned_to_200_hz_and_keep_the_imu_s_stamps():
+    def passed_ms(stamps_ms, messages=(["a", "b"],)):
+        thinning = Thinning()
+        return [ms for ms in stamps_ms for each in messages if thinning.passes(each, ms * 10**6)]
+
+    assert passed_ms(range(1, 22)) == [1, 5, 10, 15, 20]
+    assert passed_ms(range(5, 11), (["a"], ["b"])) == [5, 5, 10, 10]
+    for whole in (range(3, 50, 5), [0, 0, 0], [23, 21, 0]):  # 200 Hz, no stamps, a reset
+        assert passed_ms(whole) == list(whole)
 
 
 @pytest.fixture

@@ -11,12 +11,12 @@ from sensor_msgs.msg import Imu, JointState
 
 from ouc_common.nodes.base import run_nodes
 from ouc_common.nodes.messages import RELIABLE, joint_message, named_joints
-from ouc_common.readers import read_joints
+from ouc_common.readers import nanoseconds, read_joints
 from ouc_roll_stabilizer.blocks.alarms import Alarm, Status, status_of
 from ouc_roll_stabilizer.nodes.onboard import OnboardNode
 from ouc_roll_stabilizer.nodes.stack_outputs import make_output
 from ouc_roll_stabilizer.stabilizer.inputs import FINS
-from ouc_roll_stabilizer.stacks.joints import JointMap
+from ouc_roll_stabilizer.stacks.joints import JointMap, Thinning
 from ouc_roll_stabilizer.stacks.mounting import Mounting
 from ouc_roll_stabilizer.stacks.settings import OUR_TOPICS, AdapterSettings
 
@@ -35,7 +35,7 @@ class AdapterNode(OnboardNode[AdapterSettings]):
         self._joints_s = dict.fromkeys(
             settings.joints if settings.joint_states_topic else (), -math.inf
         )
-        self._is_heard = True
+        self._thinning, self._is_heard = Thinning(), True
         self._fins = None
         if settings.joint_states_topic and self._joints.has_several_fins:
             self._fins = self.create_publisher(JointState, FINS, RELIABLE)
@@ -110,6 +110,9 @@ class AdapterNode(OnboardNode[AdapterSettings]):
         return odometry
 
     def _actuator_state(self, message: JointState) -> JointState | None:
+        joints = self._joints_s.keys() & message.name
+        if not self._thinning.passes(joints, nanoseconds(message.header.stamp)):
+            return None
         theirs_rad = dict(zip(message.name, message.position, strict=False))
         for joint in self._joints_s:
             if math.isfinite(theirs_rad.get(joint, math.nan)):

@@ -1,9 +1,26 @@
 """Between our two angles and a stack's joints."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from ouc_common.signals import JOINT_NAMES
+
+_SLOT_NS = 5_000_000  # a whole share of the period of an IMU at 50, 100 or 200 Hz
+
+
+class Thinning:
+    """Gazebo sends joint states at every step of its physics, far more than the nodes can take."""
+
+    def __init__(self) -> None:
+        self._passed_ns: dict[frozenset[str], int] = {}
+
+    def passes(self, joints: Iterable[str], stamp_ns: int) -> bool:
+        """The first of each slot, for these joints. So do all whose stamps stand or go back."""
+        passed_ns = self._passed_ns.get(key := frozenset(joints), stamp_ns)
+        if stamp_ns > passed_ns and stamp_ns // _SLOT_NS == passed_ns // _SLOT_NS:
+            return False
+        self._passed_ns[key] = stamp_ns
+        return True
 
 
 class JointMap:

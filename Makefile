@@ -68,3 +68,4 @@ signalk-check: setup
 
 fault-figures: setup
 	$(BIN)/python checks/fault_figures.py
+	$(BIN)/python checks/lost_fin.py

@@ -61,7 +61,7 @@ class Alarm(AlarmTable):
     )
     FIN_LOST = (
         WARN,
-        "the fin {joint} does not follow its command, so the rest go on without it",
+        "the fin {joint} does not follow its command, and is left out until enabled again",
         "Expect more roll. Check its drive and its sensor, then switch the stabilizer on again.",
     )
     PLAN_FAILED = (

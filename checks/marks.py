@@ -1,5 +1,6 @@
 """What the long checks share."""
 
+import subprocess
 import sysconfig
 from pathlib import Path
 
@@ -14,6 +15,15 @@ STEP_S = 0.02
 def sailed_s(history: Path) -> float:
     """How far a `vessel_sim` has got. It writes its history every few simulated seconds."""
     return history.stat().st_size / (RECORD_SIZE * np.dtype(float).itemsize) * STEP_S
+
+
+def stop(process: subprocess.Popen[bytes]) -> None:
+    process.terminate()
+    try:
+        process.wait(20)
+    except subprocess.TimeoutExpired:
+        process.kill()
+        process.wait()
 
 
 class Marks:

@@ -16,7 +16,7 @@ from pathlib import Path
 
 import numpy as np
 import yaml
-from marks import SCRIPTS, STEP_S, Marks, sailed_s
+from marks import SCRIPTS, STEP_S, Marks, sailed_s, stop
 from own_network import CannotRun
 
 from ouc_common.signals import ROLL
@@ -96,15 +96,6 @@ class Network:
             )
         self._cleanup.callback(stop, process)
         return process
-
-
-def stop(process: subprocess.Popen[bytes]) -> None:
-    process.terminate()
-    try:
-        process.wait(20)
-    except subprocess.TimeoutExpired:
-        process.kill()
-        process.wait()
 
 
 def sail(network: Network, scenario: Path, history: Path, log: Path) -> None:

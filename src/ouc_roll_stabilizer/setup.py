@@ -26,6 +26,7 @@ setup(
         (f"share/{NAME}/launch", glob("launch/*.launch.py")),
         (f"share/{NAME}/config", glob("config/*.yaml")),
         (f"share/{NAME}/config/stacks", glob("config/stacks/*.yaml")),
+        (f"share/{NAME}/examples/gazebo", glob("examples/gazebo/*.*")),
     ],
     entry_points={"console_scripts": [f"{node} = {NAME}.nodes.{node}:main" for node in NODES]},
 )

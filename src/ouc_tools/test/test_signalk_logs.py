@@ -8,6 +8,7 @@ import pytest
 
 from ouc_common.errors import InputError
 from ouc_common.files import text
+from ouc_tools.logs.format import LogFile
 from ouc_tools.logs.signalk import layouts
 from test_sentences import ROLL_DEG, assert_roll, read
 from written_motion import iso, motion, records
@@ -197,3 +198,11 @@ def test_one_json_text_has_a_limit(tmp_path, monkeypatch):
     monkeypatch.setattr(layouts, "MAX_WHOLE_BYTES", 1000)
     with pytest.raises(InputError, match=r"past the limit.*jq -c"):
         read(tmp_path, [json.dumps(deltas()).encode()])
+
+
+def test_a_log_may_grow_while_it_is_read(tmp_path):
+    (path := tmp_path / "log").write_text("one\n")
+    with LogFile(path) as file:
+        assert file.size_bytes == 4
+        path.write_text("one\ntwo\n")
+        assert file.head == "".join(file.blocks()) == "one\ntwo\n"

@@ -1,5 +1,6 @@
 """What a format of log offers, and the file that it is given."""
 
+import sys
 from collections.abc import Callable, Collection, Iterator
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass
@@ -13,6 +14,7 @@ from ouc_tools.logs.options import MAX_LOG_BYTES, Options
 from ouc_tools.progress import progress_bar
 
 _HEAD_BYTES = 1 << 16
+_ANY_SIZE = sys.maxsize  # its format has the limit, and a log may grow while it is read
 
 
 class LogFile(ExitStack):
@@ -40,7 +42,7 @@ class LogFile(ExitStack):
     def head(self) -> str:
         """The first lines, or nothing where the file is not text."""
         with suppress(InputError):
-            return next(text_blocks(self.path, self.size_bytes), "")
+            return next(text_blocks(self.path, _ANY_SIZE), "")
         return ""
 
     def progress(self) -> Callable[[float], None]:
@@ -49,8 +51,8 @@ class LogFile(ExitStack):
 
     def blocks(self) -> Iterator[str]:
         """The text, in blocks of whole lines. A last line with no end is a block by itself."""
-        detect_encoding(self.path, self.size_bytes)  # refuses before the bar is up
-        return text_blocks(self.path, self.size_bytes, self.progress())
+        detect_encoding(self.path, _ANY_SIZE)  # refuses before the bar is up
+        return text_blocks(self.path, _ANY_SIZE, self.progress())
 
 
 @dataclass(frozen=True)

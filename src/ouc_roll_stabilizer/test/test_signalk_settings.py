@@ -8,7 +8,7 @@ from ouc_roll_stabilizer.bringup import launch_plans, voyages
 from ouc_roll_stabilizer.bringup.graph import Options
 from ouc_roll_stabilizer.bringup.launch_arguments import Scope
 from ouc_roll_stabilizer.bringup.sections import read_sections
-from ouc_roll_stabilizer.bringup.signalk import SignalKSettings, read_address
+from ouc_roll_stabilizer.bringup.signalk import SignalKSettings, read_address, read_token
 from ouc_roll_stabilizer.settings import OnboardSettings
 
 BRIDGE, TOKEN = "signalk_bridge", "eyJhbGciOiJIUzI1NiJ9.eyJpZCI6ImEifQ.c2lnbmF0dXJl"
@@ -53,6 +53,9 @@ def test_an_address_may_be_copied_from_anywhere(text, url):
             ({"signalk_url": text}, "signalk_url: .* is no address")
             for text in ("3000", "http:/pi:3000", "http//pi", "pi:99999", "my pi", "a..b")
         ),
+        ({"signalk_url": "192.168.5"}, "is no address"),  # which would reach 192.168.0.5
+        ({"signalk_url": "http://192.168.1.010:3000"}, "is no address"),  # and this .8
+        ({"signalk_url": "http://me:a/c2lnbmF0dXJl@pi"}, "no token or password"),
         ({"signalk_url": "tcp://pi:8375"}, "must begin with http"),
         ({"signalk_url": f"ws://pi/signalk/v1/stream?token={TOKEN}"}, "no token or password"),
         ({"signalk_url": "http://me:c2lnbmF0dXJl@pi"}, "no token or password"),
@@ -83,6 +86,11 @@ def test_a_token_is_read_however_it_was_saved_and_reaches_no_file(params, tmp_pa
     specs = graph.processes(tmp_path / "run")
     assert TOKEN not in repr(specs) + "".join(e.read_text() for e in tmp_path.glob("run/*"))
     assert SignalKSettings().given_token({"OUC_SIGNALK_TOKEN": f" {TOKEN}\n"}) == TOKEN
+
+
+@pytest.mark.parametrize("line", ["OUC_SIGNALK_TOKEN={}", 'export OUC_SIGNALK_TOKEN="{}"'])
+def test_a_token_file_may_be_written_like_the_helm_panels(line):
+    assert read_token(line.format(TOKEN)) == TOKEN
 
 
 def test_a_launch_starts_it_apart_from_the_loop_with_the_ships_names(params, tmp_path):

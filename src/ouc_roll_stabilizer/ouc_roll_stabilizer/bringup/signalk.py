@@ -5,6 +5,7 @@ import re
 import ssl
 from collections.abc import Mapping
 from dataclasses import dataclass
+from ipaddress import ip_address
 from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import urlsplit
@@ -16,10 +17,11 @@ from ouc_common.settings import NodeSettings, setting
 SIGNALK_NODE, TOKEN_VARIABLE, OWN_VESSEL = "signalk_bridge", "OUC_SIGNALK_TOKEN", "vessels.self"
 _USUAL_PORT, _MOST_TOKEN_BYTES = 3000, 100_000
 _PORTS = {"http": 80, "ws": 80, "https": 443, "wss": 443}
-_HOST = re.compile(r"(?!\d+$)\w[\w-]{0,62}(\.[\w-]{1,63})*\.?|[\da-f:.]*:[\da-f:.]*(%\w+)?")
+_NAME = re.compile(r"(?![\d.]+$)\w[\w-]{0,62}(\.[\w-]{1,63})*\.?")
 # What follows the server's root in an address that was copied from a browser or another client.
 _OWN_PAGES = re.compile(r"/(signalk(/v\d.*)?|admin(/.*)?|@signalk/.*)$", re.IGNORECASE)
-_TOKEN = re.compile(r"(?:(?:bearer|jwt) +)?[\"']?([\w.~+/=-]{1,4096})[\"']?", re.I | re.ASCII)
+_LEAD = rf"(?:bearer|jwt) +|(?:export +)?{TOKEN_VARIABLE} *= *"
+_TOKEN = re.compile(rf"(?:{_LEAD})?[\"']?([\w.~+/=-]{{1,4096}})[\"']?", re.I | re.ASCII)
 _WEB_TOKEN = re.compile(r"eyJ[\w-]+\.eyJ")
 _CONTEXT = re.compile(r"vessels\.[\w:-]+", re.ASCII)
 _NO_SECRETS = (
@@ -38,18 +40,20 @@ class Address(NamedTuple):
 
 def read_address(text: str) -> Address:
     text = text.strip()
-    if re.search(r"^(\w+:/+)?[^/]*@|token=", text, re.IGNORECASE):
+    if re.search(r"^(\w+:/+)?@|[^/]@|token=", text, re.IGNORECASE):
         raise InputError(_NO_SECRETS)
     wrong = InputError(f"{text!r} is no address such as http://192.168.1.5:3000")
     has_scheme = "://" in text
     try:
         parts = urlsplit(text if has_scheme else f"http://{text}")
         host, port = parts.hostname or "", parts.port
+        if not _NAME.fullmatch(host):
+            ip_address(host)  # the system would read 192.168.5 as 192.168.0.5
     except ValueError:
         raise wrong from None
     if parts.scheme not in _PORTS:
         raise InputError(f"{text!r} must begin with http://, https://, ws:// or wss://")
-    if not _HOST.fullmatch(host) or host in _PORTS or port == 0 or re.search(r"\s|//", parts.path):
+    if host in _PORTS or port == 0 or re.search(r"\s|//", parts.path):
         raise wrong
     port = port or (_PORTS[parts.scheme] if has_scheme else _USUAL_PORT)
     host, root = f"[{host}]" if ":" in host else host, _OWN_PAGES.sub("", parts.path.rstrip("/"))

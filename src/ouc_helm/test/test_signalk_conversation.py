@@ -2,6 +2,7 @@
 
 import json
 import math
+import time
 
 import pytest
 from scipy.spatial.transform import Rotation
@@ -159,6 +160,51 @@ def test_only_a_prompt_servers_news_of_this_vessel_is_believed():
     for is_believed in (False, False, False, True):
         assert bool(server.tell({SPEED: 4.0})) == is_believed
         server.run(0.3)
+
+
+@pytest.mark.parametrize(
+    ("named", "source"),
+    [
+        ({"$source": "can0.35", "source": {"label": "other"}}, "can0.35"),
+        ({"source": {"label": "can0", "src": "35", "pgn": 128259}}, "can0.35"),
+        ({"source": {"label": "can0", "src": "35", "canName": "c0ff"}}, "can0.c0ff"),
+        ({"$source": None, "source": {"label": "serial", "talker": "VW"}}, "serial.VW"),
+        ({"source": {"label": "plugin"}}, "plugin.XX"),
+        ({"$source": "lo\ud800g\0"}, "log"),
+        ({"source": 3}, ""),
+    ],
+)
+def test_a_source_goes_by_the_name_that_the_server_would_give_it(named, source):
+    update = named | {"values": [{"path": SPEED, "value": 1.0}]}
+    assert [each.source for each in protocol.values_in({"updates": [update]})] == [source]
+
+
+def test_a_new_connection_remembers_a_sources_clock_and_what_is_on_display():
+    server = Server()
+    message = {"updates": [{"$source": "log", "values": [{"path": SPEED, "value": 1.0}]}]}
+
+    def is_believed():
+        server.run(1, rudder=0.1)
+        message["updates"][0]["timestamp"] = f"1999-01-01T00:00:{server.now_s:06.3f}Z"
+        return bool(server.talk.hear(json.dumps(message), server.now_s))
+
+    assert [is_believed() for _ in range(4)][::3] == [False, True]
+    server.talk = server.talk.successor(server.now_s)
+    assert is_believed()
+    server.now_s += 5
+    server.talk = server.talk.successor(server.now_s)
+    server.run(1)
+    assert server.model[RUDDER] is None
+
+
+def test_a_server_that_tells_no_time_is_taken_to_have_ours():
+    server = Server()
+    server.talk, server.may_write = Conversation(NAMES, 0.0), False
+    server.run(1)
+    for age_s, count in ((600, 0), (0, 1)):
+        message = protocol.delta(NAMES, {SPEED: 1.0}, time.time() - age_s)
+        message["updates"][0]["$source"] = "log"
+        assert len(server.talk.hear(json.dumps(message), server.now_s)) == count
 
 
 @pytest.mark.parametrize(

@@ -55,6 +55,7 @@ class Server:
         if token and token not in self.tokens:
             raise web.HTTPUnauthorized
         await (stream := web.WebSocketResponse()).prepare(request)
+        self.stream = stream
         async for message in stream:
             if token and "updates" in message.json():
                 self.written.append(message.json()["updates"][0]["values"][0]["value"]["message"])
@@ -114,6 +115,24 @@ def test_access_is_asked_for_once_kept_privately_and_asked_for_again_if_revoked(
         server.answer = {"permission": "DENIED"}
         await says(own, "was denied")
         assert server.requests == server.requests[:1] * 2
+
+    sail(script, tmp_path)
+
+
+def test_an_alarm_that_ends_in_a_break_is_cleared_though_the_server_has_forgotten_it(tmp_path):
+    async def script(server):
+        server.tokens = {"abc"}
+        await server.start()
+        own = server.connect(OUC_SIGNALK_TOKEN="abc")
+        well = own.display
+        alarm = {NAMES.notification("imu_silent"): notification("alarm", "No IMU")}
+        own.display = Display({}, alarm | well.notifications)
+        await until(lambda: "No IMU" in server.written)
+        server.tokens = set()
+        await server.stream.close()
+        await says(own, "refuses access")
+        own.display, server.tokens = well, {"abc"}
+        await until(lambda: "Cleared." in server.written)
 
     sail(script, tmp_path)
 

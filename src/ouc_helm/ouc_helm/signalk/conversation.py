@@ -2,6 +2,7 @@
 
 import json
 import math
+import time
 from collections.abc import Mapping
 from typing import Any
 
@@ -39,6 +40,13 @@ class Conversation:
         self._sent: dict[str, tuple[Message, float]] = {}
         self._shown_s: dict[str, float] = {}  # when each value that it has from us was measured
         self._values_s, self._unechoed_s = -math.inf, math.inf
+        self._left: set[str] = set()  # the alarms that stood when the last connection ended
+
+    def successor(self, now_s: float) -> "Conversation":
+        """A display may still show what a restarted server has forgotten, or does not replay."""
+        talk = Conversation(self._names, now_s)
+        talk._left, talk._shown_s, talk._sources = self._standing(), self._shown_s, self._sources
+        return talk
 
     def is_prompt(self, now_s: float) -> bool:
         return now_s - self._proven_s < PROMPT_S
@@ -124,7 +132,9 @@ class Conversation:
         if (key := (heard.path, heard.source)) not in self._sources:
             if len(self._sources) >= _MOST_KEPT:
                 del self._sources[next(iter(self._sources))]
-            self._sources[key] = Freshness(self._server_lag_s, now_s)
+            # A server need not tell its time, and ours is then the best guess.
+            lag_s = now_s - time.time() if math.isnan(self._server_lag_s) else self._server_lag_s
+            self._sources[key] = Freshness(lag_s, now_s)
         return self._sources[key]
 
     def _values(self, display: Display, now_s: float) -> list[Message]:
@@ -141,11 +151,14 @@ class Conversation:
                 deltas.append(protocol.delta(self._names, {path: value}, at_s - self._server_lag_s))
         return deltas
 
-    def _notifications(self, display: Display, now_s: float) -> list[Message]:
+    def _standing(self) -> set[str]:
         standing = {path for path, (state, _) in self._held.items() if state != NORMAL}
         standing |= {path for path, (sent, _) in self._sent.items() if sent["state"] != NORMAL}
+        return standing | (self._left - self._sent.keys() - self._held.keys())
+
+    def _notifications(self, display: Display, now_s: float) -> list[Message]:
         cleared = protocol.notification(NORMAL, "Cleared.")
-        wanted = {path: cleared for path in standing if not display.is_undecided(path)}
+        wanted = {path: cleared for path in self._standing() if not display.is_undecided(path)}
         due = {}
         for path, value in (wanted | dict(display.notifications)).items():
             sent, at_s = self._sent.get(path, (None, -math.inf))

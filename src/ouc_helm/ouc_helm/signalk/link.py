@@ -41,6 +41,7 @@ class Link:
         self.is_connected, self._is_stopping = False, False
         self._trouble: Raised | None = None
         self._heard: deque[tuple[float, Value]] = deque(maxlen=_MOST_WAITING)
+        self._talk = Conversation(names, time.monotonic())
         self._asking: asyncio.Future[None] | None = None
         self.thread = Thread(target=lambda: asyncio.run(self._run()), daemon=True)
 
@@ -82,7 +83,7 @@ class Link:
         stream = await session.ws_connect(
             url, headers=headers, autoping=False, max_msg_size=_MOST_MESSAGE_BYTES
         )
-        talk, began_s = Conversation(self._names, time.monotonic()), time.monotonic()
+        talk = self._talk = self._talk.successor(began_s := time.monotonic())
         listening = asyncio.ensure_future(self._listen(stream, talk))
         try:
             await stream.send_json(protocol.subscription(self._names))

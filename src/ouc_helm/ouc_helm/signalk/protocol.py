@@ -14,6 +14,7 @@ SPEED = "navigation.speedThroughWater"
 HEADINGS = tuple(f"navigation.heading{kind}" for kind in ("True", "Magnetic", "Compass"))
 NORMAL = "normal"
 OURS = "ouc."  # how the `$source` of any ship's bridge begins
+_LONGEST_SOURCE = 200
 
 
 class Value(NamedTuple):
@@ -72,7 +73,7 @@ def delta(names: Names, values: Mapping[str, Any], time_s: float = math.nan) -> 
 def values_in(message: Mapping[str, Any]) -> Iterator[Value]:
     """What is malformed is passed over."""
     for update in _objects(message.get("updates")):
-        source, time_s = str(update.get("$source", "")), seconds(update.get("timestamp"))
+        source, time_s = _source(update), seconds(update.get("timestamp"))
         for pair in _objects(update.get("values")):
             if isinstance(path := pair.get("path"), str):
                 yield Value(path, source, pair.get("value"), time_s)
@@ -88,6 +89,15 @@ def seconds(timestamp: Any) -> float:
 def number(value: Any, most: float) -> float | None:
     is_number = isinstance(value, int | float) and not isinstance(value, bool)
     return float(value) if is_number and abs(value) <= most else None
+
+
+def _source(update: Mapping[str, Any]) -> str:
+    """A delta may describe it instead of naming it. The name goes into ROS messages."""
+    name, described = update.get("$source"), update.get("source")
+    if not name and isinstance(described, dict):
+        device = next(filter(None, map(described.get, ("canName", "src", "talker"))), "XX")
+        name = f"{described.get('label', '')}.{device}"
+    return "".join(filter(str.isprintable, str(name or "")[:_LONGEST_SOURCE]))
 
 
 def _objects(listed: Any) -> list[dict[str, Any]]:

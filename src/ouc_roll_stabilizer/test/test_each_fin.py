@@ -57,6 +57,7 @@ class Rig:
         self.monitors = [kind(vessel, settings, 1) for kind in (FinsMonitor, ServoMonitor)]
         self.seen = Seen(None, np.zeros((1, len(COLUMN))), *[None] * 7, fins=self.fins)
         self.count, self.command, self.first_s, self.alarms = 0, 0.0, {}, []
+        self.only_mean = False
 
     def sail(self, duration_s):
         """Gives every alarm so far, as a code and its details."""
@@ -72,14 +73,18 @@ class Rig:
         for turn, part in enumerate(
             [{n: a} for n, a in angles.items()] if self.apart else [angles]
         ):
-            if self.count == 1 or (self.count + turn) % self.every == 0:
+            if not self.only_mean and (self.count == 1 or (self.count + turn) % self.every == 0):
                 self.topics.add_fins(self.count * self.stamped, part, time_s)
         self.topics.pairing.add_sample(self.count, (0.0,) * 4, time_s)
         self.topics.pairing.stop_waiting()
         inputs = self.seen.inputs = self.topics.inputs(*self.topics.pairing.pop(time_s))
         inputs.commanded_rad, inputs.silent = np.zeros((1, len(REPORT))), set()
         inputs.commanded_rad[0, FIN] = math.radians(self.command)
-        fitted = self.fins.track(STEP_S, inputs.commanded_rad, None, inputs.fins, self.servos)
+        fitted = mean = np.array([[math.nan, np.mean([*angles.values()])]])
+        if inputs.fins:
+            fitted = self.fins.track(STEP_S, inputs.commanded_rad, mean, inputs.fins, self.servos)
+        else:
+            self.servos.step(STEP_S, inputs.commanded_rad, mean)
         self.seen.signals[:, COLUMN.fin] = self.servos.angles_rad[:, FIN]
         self.fit.add(STEP_S, STEP_S, inputs.commanded_rad, fitted)
         verdict = Verdict(1, {})
@@ -106,6 +111,7 @@ class Rig:
         (lambda: Drive(at(1e300)), {}),
         (lambda: Drive(at(10)), {"every": 20}),  # feedback at 1 Hz
         (lambda: Drive(at(10)), {"apart": True, "stamped": False}),
+        (lambda: Drive(at(10), 0), {"swing_deg": 0, "stamped": False}),
     ],
 )
 def test_the_broken_fin_is_named_and_teaches_nothing_about_the_other(naval, broken, options):
@@ -145,8 +151,28 @@ def test_the_last_fin_is_dropped_and_enabling_forgives_both(naval):
     assert (rig.alarms, rig.fins.lift_share) == ([], 1.0)
 
 
-def test_fins_that_fail_alike_are_dropped_together(naval):
-    assert Rig(naval, a=Drive(frozen), b=Drive(frozen)).sail(20) == ["dropped fin"]
+@pytest.mark.parametrize("stamped", [True, False])
+def test_fins_that_fail_alike_are_dropped_together(naval, stamped):
+    rig = Rig(naval, stamped=stamped, a=Drive(frozen), b=Drive(frozen))
+    assert rig.sail(20) == ["dropped fin"]
+
+
+def test_fins_that_their_mean_dropped_go_on_once_each_is_heard(naval):
+    rig = Rig(naval, a=Drive(), b=Drive(at(20), 0))
+    rig.only_mean = True
+    assert rig.sail(5) == ["dropped fin"]
+    rig.only_mean = False
+    rig.sail(PERIOD_S)
+    assert rig.alarms == ["fin_lost b"]
+
+
+def test_fins_that_were_dropped_one_by_one_stay_so_across_a_silence(naval):
+    rig = Rig(naval, a=Drive(frozen), b=Drive(frozen))
+    rig.sail(12)
+    rig.drives["a"].fault = rig.drives["b"].fault = None
+    for rig.only_mean in (True, False):
+        rig.sail(5)
+    assert rig.alarms == ["dropped fin"]
 
 
 def test_fins_stuck_to_either_side_do_not_hide_in_their_mean(naval):

@@ -28,6 +28,15 @@ class FinReading(NamedTuple):
     angle_rad: float  # NaN unless new
 
 
+class FinSample(NamedTuple):
+    angle_rad: float
+    arrival: float  # only with no stamp, where a stuck fin's messages would else be all alike
+
+    @classmethod
+    def of(cls, stamp_ns: int, angle_rad: float, arrival: float) -> "FinSample":
+        return cls(angle_rad, 0.0 if stamp_ns else arrival)
+
+
 @dataclass(slots=True)
 class Inputs:
     """One sample. None stands for a topic that is absent or has timed out."""
@@ -73,7 +82,7 @@ class StabilizerTopics:
                 self._fins[name] = Topic(FIN_PREFIX + name, self._timeout_s)
                 self.pairing.add_topic(self._fins[name])
             if name in self._fins and not math.isnan(angle_rad):
-                self._fins[name].add(stamp_ns, angle_rad, now_s)
+                self._fins[name].add(stamp_ns, FinSample.of(stamp_ns, angle_rad, now_s), now_s)
         return angles_rad.keys() <= self._fins.keys()
 
     def angles_rad(self, now_s: float) -> list[float]:
@@ -106,9 +115,9 @@ class StabilizerTopics:
     def _fin_readings(self, uses: list[Use]) -> dict[str, FinReading]:
         before, self._fins_used = self._fins_used, {use.topic: use for use in uses}
         new = [use.topic for use in uses if use.state == USED and use != before.get(use.topic)]
-        # With no stamps, a fin that is stuck repeats itself exactly, so it goes by the others.
-        new += [use.topic for use in uses if new and use.state == USED and not use.stamp_ns]
         return {
-            topic.removeprefix(FIN_PREFIX): FinReading(state, value if topic in new else math.nan)
+            topic.removeprefix(FIN_PREFIX): FinReading(
+                state, value.angle_rad if topic in new else math.nan
+            )
             for topic, state, _, value in uses
         }

@@ -21,6 +21,7 @@ from ouc_roll_stabilizer.stabilizer.inputs import (
     FIN_PREFIX,
     FINS,
     JOINT_TOPICS,
+    FinSample,
     StabilizerTopics,
 )
 from ouc_roll_stabilizer.stabilizer.redesign.record import recorded_request
@@ -150,7 +151,8 @@ class ExactReplay:
                 if (topic := FIN_PREFIX + name) not in joints:
                     joints[topic] = Stream(topic)
                 if not math.isnan(angle_rad):
-                    joints[topic].add(entry._replace(value=angle_rad))
+                    sample = FinSample.of(entry.stamp_ns, angle_rad, entry.received_ns)
+                    joints[topic].add(entry._replace(value=sample))
         last = self._streams["stabilizer/command"].entries[-1].value
         if any(use.topic.startswith(FIN_PREFIX) and use.topic not in joints for use in last.inputs):
             self._result.name_correction(_FINS_UNRECORDED)

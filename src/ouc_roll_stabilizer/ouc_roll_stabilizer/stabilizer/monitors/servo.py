@@ -60,7 +60,7 @@ class ServoMonitor(Monitor):
         super().__init__(vessel, settings, lanes)
         self._check, self._dropped = ServoCheck(vessel, settings, lanes), np.zeros((lanes, 2), bool)
         self._silent: set[str] = set()
-        self._lift_share = 1.0
+        self._lift_share, self._by_mean = 1.0, True
 
     def restart(self, seen: Seen) -> None:
         self._check.restart(seen.signals)
@@ -82,6 +82,11 @@ class ServoMonitor(Monitor):
             excess_rad[:, RUDDER], self._dropped[:, RUDDER] = 0.0, False
         if seen.lift_share != self._lift_share:  # the fin that is now named was in the mean
             self._lift_share, excess_rad[:, FIN] = seen.lift_share, 0.0
+        # The mean cannot tell which fin has failed, so its verdict falls once each is heard.
+        if not (seen.fins and seen.fins.are_heard):
+            self._by_mean |= not self._dropped[:, FIN].any()
+        elif self._by_mean:
+            self._by_mean, self._dropped[:, FIN], excess_rad[:, FIN] = False, False, 0.0
         self._dropped |= excess_rad > SLACK_RAD
         for j in np.flatnonzero(self._dropped.any(axis=0)).tolist():
             verdict.report(self._dropped[:, j], Alarm.DROPPED(actuator=JOINT_NAMES[j]), without=j)

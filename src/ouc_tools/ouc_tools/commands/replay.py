@@ -133,9 +133,9 @@ def _outcome(
     largest_deg = math.degrees(max(result.differences_rad)) if result.differences_rad else None
     rudder_deg, fin_deg = np.degrees(np.std([each for _, each in result.commands], axis=0)).tolist()
     controller = configuration.controller_on(load_vessel(configuration.roll_stabilizer.vessel))
-    lines = [
-        f"Replayed {len(result.commands)} commands and {result.designs} designs ({controller})."
-    ]
+    counts = {"command": len(result.commands), "design": result.designs}
+    counted = " and ".join(f"{count} {noun}{'s' * (count != 1)}" for noun, count in counts.items())
+    lines = [f"Replayed {counted} ({controller})."]
     if largest_deg is None and result.skipped_s:
         lines.append("The bag is too short for its commands to be compared.")
     elif largest_deg is None:

@@ -28,11 +28,9 @@ def enter_own_network() -> None:
         return
     if not shutil.which("unshare"):
         raise CannotRun("`unshare`, of util-linux, is not installed")
-    unshare = ["unshare", "--net", *["--map-root-user"] * (os.geteuid() != 0)]
-    trial = subprocess.run([*unshare, "true"], capture_output=True, text=True)
-    if trial.returncode:
-        raise CannotRun(
-            f"it needs root or user namespaces, and `unshare` said: {trial.stderr.strip()}"
-        )
-    sys.stdout.flush()
-    os.execvpe("unshare", [*unshare, *sys.orig_argv], os.environ | {_ENTERED: "1"})
+    for unshare in (["unshare", "--net"], ["unshare", "--net", "--map-root-user"]):
+        trial = subprocess.run([*unshare, "true"], capture_output=True, text=True)
+        if not trial.returncode:
+            sys.stdout.flush()
+            os.execvpe("unshare", [*unshare, *sys.orig_argv], os.environ | {_ENTERED: "1"})
+    raise CannotRun(f"it needs root or user namespaces, and `unshare` said: {trial.stderr.strip()}")

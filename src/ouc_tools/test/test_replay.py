@@ -143,14 +143,21 @@ def test_an_old_bag_that_differs_names_the_correction(released, capsys):
     assert correction in result["summary"]
 
 
-def test_an_old_bag_with_wrong_stamps_names_that_correction(released):
+@pytest.mark.parametrize(
+    ("topics", "scale", "cause"),
+    [
+        (("imu/data", "stabilizer/command"), 1e-3, "IMU's stamps"),
+        (("actuators/state",), 0, "angles have no stamps"),
+    ],
+)
+def test_an_old_bag_with_wrong_stamps_names_that_correction(released, topics, scale, cause):
     recording = load_recording(released / "voyage", {})
-    for topic in ("imu/data", "stabilizer/command"):
+    for topic in topics:
         entries, recording.streams[topic] = recording.streams[topic].entries, Stream(topic)
         for entry in entries:
-            recording.streams[topic].add(entry._replace(stamp_ns=entry.stamp_ns // 1000))
+            recording.streams[topic].add(entry._replace(stamp_ns=round(entry.stamp_ns * scale)))
     (correction,) = ExactReplay(recording, recording.configuration()).run(float).corrections
-    assert "stamps" in correction
+    assert cause in correction
 
 
 def test_the_first_release_s_bag_opens_and_plays_into_live_nodes(ouc, capsys):

@@ -45,6 +45,10 @@ _FINS_UNRECORDED = (
     f"The stabilizer used {FINS}, which was not recorded. The fins' mean stands in, so the "
     "commands can differ."
 )
+_ANGLES_UNSTAMPED = (
+    "The measured angles have no stamps, so the bag cannot say which of them each sample used. "
+    "The nearest in arrival stands in, so the commands can differ."
+)
 
 
 class Replayed:
@@ -156,6 +160,8 @@ class ExactReplay:
         last = self._streams["stabilizer/command"].entries[-1].value
         if any(use.topic.startswith(FIN_PREFIX) and use.topic not in joints for use in last.inputs):
             self._result.name_correction(_FINS_UNRECORDED)
+        if any(each.entries and not each.entries[-1].stamp_ns for each in joints.values()):
+            self._result.name_correction(_ANGLES_UNSTAMPED)
         return joints
 
     def _apply_design(self, stabilizer: Stabilizer, sequence: int, near_ns: int) -> None:

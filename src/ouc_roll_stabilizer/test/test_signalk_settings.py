@@ -64,6 +64,7 @@ def test_an_address_may_be_copied_from_anywhere(text, url):
         ({"signalk_token_file": "absent"}, "signalk_token_file: absent: No such file"),
         ({"signalk_token_file": __file__}, "must hold one token"),
         ({"signalk_url": "", "signalk_token_file": "token"}, "signalk_url: is missing"),
+        ({"signalk_url": "", "signalk_rehearsal": "true"}, "signalk_url: is missing"),
         ({"signalk_certificate_file": __file__}, "needs a signalk_url that begins with https"),
         ({"signalk_url": "wss://pi", "signalk_certificate_file": __file__}, "no PEM certificate"),
         ({"signalk_context": "vessels.*"}, "signalk_context"),

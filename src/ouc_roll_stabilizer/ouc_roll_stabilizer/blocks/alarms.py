@@ -302,7 +302,7 @@ class Alarm(AlarmTable):
     NOT_STEERING = OK, "not steering until autopilot/engage is called"
     RUDDER_LEFT = OK, "the rudder is left to the autopilot or the wheel"
     NO_ACTUATOR = OK, "it has no actuator to stabilize with"
-    JOINT_UNMEASURED = OK, "actuators/state has never had the {joint}"
+    JOINT_UNMEASURED = OK, "the {joint} has never been measured"
     SERVO_DIFFERS = OK, "the {actuator}'s servo differs from its file: {how}"
     STOPPING = OK, "stopping, once the fins are centred"
     NOT_ENABLED = OK, "not enabled"

@@ -110,8 +110,10 @@ class SignalKSettings(NodeSettings):
         if self.wanted:
             with naming("signalk_url"):
                 read_address(self.signalk_url)
-        elif needing := [name for name in texts if name != "signalk_context"]:
-            raise InputError(f"signalk_url: is missing, and {needing[0]} needs it")
+            return
+        for name, declaration in self.declarations().items():
+            if name.startswith("signalk_") and getattr(self, name) != declaration.default:
+                raise InputError(f"signalk_url: is missing, and {name} needs it")
 
     @property
     def wanted(self) -> bool:

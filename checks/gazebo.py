@@ -30,6 +30,7 @@ PREFIX = ROOT / ".venv/gazebo"
 PACKAGES = (
     *("python=3.11", "gz-sim=10", "gz-sim-python", "gz-transport-python", "gz-msgs-python"),
     *("gz-math-python", "sdformat-python"),
+    "sqlite>=3.45",  # else the solver can take an old one, which overwrites the library GDAL needs
 )
 NEEDS_GB = 8  # its files, and the archives that they came in
 LIGHT_SEA_M = 0.15
@@ -43,6 +44,7 @@ def install() -> None:
     if (free_gb := shutil.disk_usage(ROOT).free / 1e9) < NEEDS_GB:
         raise CannotRun(f"Gazebo needs {NEEDS_GB} GB of disk, and {free_gb:.1f} are free")
     print("Installing Gazebo from conda-forge: over 3 GB, once.", flush=True)
+    shutil.rmtree(PREFIX, ignore_errors=True)
     try:
         conda_forge.install(PREFIX, *PACKAGES)
     except Exception as error:  # rattler's have no common base

@@ -30,7 +30,7 @@ ROOT = Path(__file__).resolve().parent.parent
 EXAMPLE, PARAMETERS = ROOT / "examples/gazebo", ROOT / "config/stacks/gazebo.yaml"
 NAMESPACE, COURSE_DEG = "boat", 45.0
 THROTTLE = ("topic", "-t", "/boat/thrust", "-m", "gz.msgs.Double", "-p", "data: 18000")
-MOVING_MPS, UNDER_WAY_MPS = 0.2, 5.0
+MOVING_MPS, UNDER_WAY_MPS, UNDER_WAY_WITHIN_S = 0.2, 5.0, 30
 STALLED_AFTER_S, STEP_WITHIN_S = 60, 120  # by the wall clock, and by Gazebo's
 
 
@@ -157,11 +157,11 @@ def voyage(
         under_way = Voyage(bridge, executor, log)
         under_way.processes.append(gazebo)
         under_way.until("Gazebo's first step", lambda: bridge.time_s)
-        while bridge.speed_mps < MOVING_MPS and bridge.time_s < STEP_WITHIN_S:
+        while bridge.speed_mps < MOVING_MPS and bridge.time_s < UNDER_WAY_WITHIN_S:
             # It sends once, and on a busy computer before Gazebo has been discovered.
             subprocess.run(["gz", *THROTTLE], env=environment, check=True)
             under_way.sail_to(bridge.time_s + 1)
-        under_way.until("her speed", lambda: bridge.speed_mps > UNDER_WAY_MPS)
+        under_way.until("her speed", lambda: bridge.speed_mps > UNDER_WAY_MPS, UNDER_WAY_WITHIN_S)
         shared = ("--external", "--namespace", NAMESPACE, "--params", PARAMETERS)
         nodes = subprocess.Popen(
             [SCRIPTS / "ouc", "run", *shared, *flags, "--json"],

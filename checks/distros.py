@@ -49,7 +49,7 @@ DISTRIBUTIONS = {
         "3.12",
         (
             *("numpy==1.26.4", "scipy==1.11.4", "control", "ros-jazzy-rclpy[fastrtps]==7.1.6"),
-            "aiohttp==3.9.1",
+            *("aiohttp==3.9.1", "beautifulsoup4==4.12.3"),
             *(f"ros-jazzy-{name}" for name in (*MESSAGES, *GENERATORS)),
         ),
     ),
@@ -58,7 +58,7 @@ DISTRIBUTIONS = {
         "3.10",
         (
             *("numpy==1.21.5", "scipy==1.8.0", "control==0.9.4", "ros-rclpy[fastrtps]==9.1.2"),
-            "aiohttp==3.8.1",
+            *("aiohttp==3.8.1", "beautifulsoup4==4.10.0"),
             *(f"ros-{name}==5.5.1" for name in MESSAGES),
             *KILTED_GENERATORS,
         ),

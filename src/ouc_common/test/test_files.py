@@ -6,6 +6,7 @@ import pytest
 from ouc_common.errors import InputError
 from ouc_common.files.document import load_document
 from ouc_common.files.table import read_table
+from ouc_common.files.text import read_text, text_blocks
 from ouc_common.files.times import TimeReader, all_seconds
 
 
@@ -29,12 +30,40 @@ def test_a_name_in_another_code_page_is_declared_or_refused(tmp_path, name, enco
     "content",
     [
         "name: Conceição Ærø".encode("cp1252"),
-        b"# 5\xb0\n" + "name: Conceição Ærø".encode(),
+        b"# \x81 is no letter there\n" + "name: Conceição Ærø".encode("cp1252"),
+        "# coding: cp1251\nname: Conceição Ærø".encode(),  # saved again, as UTF-8
+        "# colour coding: red\nname: Conceição Ærø".encode(),
+        b"#\n" * 70_000 + "name: Conceição Ærø".encode("cp1252"),
         "name: Conceic\u0327a\u0303o Ærø".encode(),
     ],
 )
 def test_a_western_name_survives(tmp_path, content):
     assert name_in(tmp_path, content) == "Conceição Ærø"
+
+
+@pytest.mark.parametrize("mark", ["", "\ufeff"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16-le", "utf-16-be", "utf-32"])
+def test_unicode_reads_the_same_whole_and_in_blocks(tmp_path, encoding, mark):
+    text = "name: Надежда 雪龙 ω 5°\n" * 30_000
+    (path := tmp_path / "file").write_bytes((mark + text.replace("\n", "\r\n")).encode(encoding))
+    assert read_text(path, 10**7) == "".join(text_blocks(path, 10**7)) == text
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "cp1252"])
+def test_a_log_may_leave_ascii_only_after_its_head(tmp_path, encoding):
+    head = "999,0;1\n" * 100_000
+    (path := tmp_path / "log").write_bytes(f"{head}1\u00a0000,0;2°".encode(encoding))
+    assert "".join(text_blocks(path, 10**7)) == f"{head}1 000,0;2°"
+
+
+def test_utf_16_that_is_cut_within_a_character_is_read_as_far_as_it_goes(tmp_path):
+    (path := tmp_path / "log").write_bytes("Крен\n1\n2".encode("utf-16")[:-1])
+    assert next(text_blocks(path, 100)) == "Крен\n1\n"
+
+
+def test_mixed_encodings_are_refused_and_not_misread(tmp_path):
+    with pytest.raises(InputError, match=r"line 2: .*UTF-8"):
+        name_in(tmp_path, b"# 5\xb0\n" + "name: Conceição".encode())
 
 
 def test_an_unknown_code_page_is_refused(tmp_path):

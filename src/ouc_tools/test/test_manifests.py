@@ -10,7 +10,7 @@ import pytest
 SOURCE = Path(__file__).parents[2]
 PACKAGES = sorted(path.parent.name for path in SOURCE.glob("*/setup.py"))
 # From rosdep/python.yaml in ros/rosdistro. A ROS package's key is its name.
-_PLAIN = "aiohttp hypothesis matplotlib numba numpy psutil pynmea2 pytest rich scipy yaml"
+_PLAIN = "aiohttp bs4 hypothesis matplotlib numba numpy psutil pynmea2 pytest rich scipy yaml"
 KEYS = {name: f"python3-{name}" for name in _PLAIN.split()} | {
     "control": "python-control-pip",
     "mcap": "mcap-ros2-support",

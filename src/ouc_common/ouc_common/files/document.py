@@ -14,11 +14,11 @@ import yaml
 from ouc_common.errors import InputError
 from ouc_common.files.text import (
     WESTERN,
-    detect_encoding,
     is_number,
     looks_garbled,
     parse_number,
     read_text,
+    text_encoding,
 )
 from ouc_common.spelling import near_miss
 
@@ -73,7 +73,7 @@ def load_pairs(path: Path) -> Pairs:
 
 def _parsed(path: Path, parse: Callable[[str], Any]) -> Any:
     text = read_text(path, MAX_DOCUMENT_BYTES)
-    if detect_encoding(path, MAX_DOCUMENT_BYTES) == WESTERN:
+    if text_encoding(path, MAX_DOCUMENT_BYTES) == WESTERN:
         _refuse_garbled(path, text)
     try:
         return parse(text.expandtabs(2))

@@ -8,12 +8,15 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from pathlib import Path
 
+from bs4.dammit import UnicodeDammit
+
 from ouc_common.errors import InputError
 
-_SNIFF_BYTES = 1 << 16
+_HEAD_BYTES = 1 << 16
 _BLOCK_CHARACTERS = 1 << 19
 THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}([.,]\d{3})+")  # or, with one mark, decimals
 _DECLARED = re.compile(rb"(?:[^\n]*\n)?#[^\n]*?coding[:=] *([-\w]+)")
+_CONTROL = re.compile(r"[\0-\x08]")
 _GROUPED = re.compile(r"[+-]?\d{1,3}((,\d{3})+\.|(\.\d{3})+,)\d+")
 _PACKED = {
     b"PK\x03\x04": "a spreadsheet or a zip archive; save it as CSV, or unpack it",
@@ -24,85 +27,66 @@ _PACKED = {
     b"ULog\x01": "a PX4 ULog; `ouc analyze` reads it",
     b"\xa3\x95\x80": "an ArduPilot DataFlash log; `ouc analyze` reads it",
 }
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+# UTF-16 with no byte-order mark states its order by its first ASCII characters.
+_UNMARKED = {
+    "utf-16-le": re.compile(rb"(?:[^\0]\0){4}"),
+    "utf-16-be": re.compile(rb"(?:\0[^\0]){4}"),
+}
 WESTERN = "windows-1252"  # assumed; a file that declares it gets the name cp1252
 _ACCENT = f"[{bytes(range(0x80, 0x100)).decode(WESTERN, 'ignore')}]"
 _SYMBOL = r"[\xa1-\xa9\xac-\xaf\xb1\xb6\xb8\xb9\xbc-\xbf]"
 _GARBLED = re.compile(rf"{_ACCENT}{{3}}|\ufffd|{_SYMBOL}{_ACCENT}|{_ACCENT}{_SYMBOL}")
-_STRAY_BYTES = "ouc_stray_bytes"
 
 
-def _stray_bytes(error: UnicodeError) -> tuple[str, int]:
-    """In UTF-8, they come from an edit on Windows."""
-    assert isinstance(error, UnicodeDecodeError)
-    stray = error.object[error.start : error.end]
-    return stray.decode(WESTERN, "replace") if error.encoding == "utf-8" else "\ufffd", error.end
+def _encoding_of(path: Path, data: bytes) -> str:
+    """That of its byte-order mark, or the first that fits: the stated one, or else Western.
+
+    Nothing is guessed from the letters, since a ship's name has too few of them.
+    """
+    unmarked = [name for name, start in _UNMARKED.items() if start.match(data)]
+    declared = [line[1].decode()] if (line := _DECLARED.match(data)) else []
+    code_pages = [codecs.lookup(name).name for name in declared if _is_code_page(name)]
+    whole_characters = data + bytes(4 - len(data) % 4)
+    candidates = [*unmarked, "ascii", "utf-8", *code_pages, "latin-1"]  # any bytes fit the last
+    found = str(UnicodeDammit(whole_characters, user_encodings=candidates).original_encoding)
+    if found == "latin-1" and declared and not code_pages:
+        raise InputError(f"{path}: coding: {declared[0]} is no known code page")
+    return WESTERN if found == "latin-1" else found
 
 
-codecs.register_error(_STRAY_BYTES, _stray_bytes)
+def _is_code_page(name: str) -> bool:
+    with suppress(LookupError, UnicodeError):
+        return b"# coding".decode(name) == "# coding"
+    return False
 
 
-def detect_encoding(path: Path, max_bytes: int) -> str:
-    """Refuses a file that is missing, too large or not text, before reading it whole."""
+def text_encoding(path: Path, max_bytes: int) -> str:
+    """By its head. Refuses a file that is missing, too large or not text, before reading on."""
     try:
         size = path.stat().st_size
         if not path.is_file():
             raise InputError(f"{path}: is not a file")
         with path.open("rb") as stream:
-            head = stream.read(_SNIFF_BYTES)
+            head = stream.read(_HEAD_BYTES) + stream.readline(_HEAD_BYTES)
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from None
     if size > max_bytes:
         raise InputError(f"{path}: {size / 1e6:.1f} MB is past the limit of {max_bytes / 1e6:g} MB")
-    for mark, encoding in _MARKS:
-        if head.startswith(mark):
-            return encoding
     for mark, kind in _PACKED.items():
         if head.startswith(mark):
             raise InputError(f"{path}: is not a text file but {kind}")
-    if _is_binary(head):
-        return _unmarked_utf16(path, head)
-    text = codecs.getincrementaldecoder("utf-8")("replace").decode(head, len(head) == size)
-    strays = text.count("\ufffd")
-    if not strays:
-        return "utf-8"
-    if declared := _DECLARED.match(head):
-        return _declared(path, declared[1].decode())
-    # Numbers and keys are ASCII in every legacy code page; only labels could differ.
-    beyond_ascii = len(text) - len(text.encode("ascii", "ignore"))
-    return "utf-8" if beyond_ascii > 4 * strays else WESTERN
+    encoding = _encoding_of(path, head)
+    if _is_binary(head.decode(encoding, "replace")):
+        raise InputError(f"{path}: is not a text file")
+    return encoding
 
 
-def _declared(path: Path, name: str) -> str:
-    with suppress(LookupError, UnicodeError):
-        if b"# coding".decode(name) == "# coding":
-            return codecs.lookup(name).name
-    raise InputError(f"{path}: coding: {name} is no known code page")
-
-
-def _is_binary(head: bytes) -> bool:
+def _is_binary(head: str) -> bool:
     """A serial line's stray NUL, or the run of them that a power cut leaves, is still text."""
-    if b"\0" not in head:
+    if "\0" not in head:
         return False
-    rest = head.replace(bytes(16), b"").rstrip(b"\0")
-    controls = len(rest) - len(rest.translate(None, bytes(range(9))))
-    return controls >= 0.01 * len(rest)
-
-
-def _unmarked_utf16(path: Path, head: bytes) -> str:
-    for encoding, high, low in (
-        ("utf-16-le", head[1::2], head[::2]),
-        ("utf-16-be", head[::2], head[1::2]),
-    ):
-        if high.count(0) > 0.8 * len(high) and low.count(0) == 0:
-            return encoding
-    raise InputError(f"{path}: is not a text file")
+    rest = head.replace("\0" * 16, "").rstrip("\0")
+    return len(_CONTROL.findall(rest)) >= 0.01 * len(rest)
 
 
 def looks_garbled(text: str) -> bool:
@@ -111,7 +95,8 @@ def looks_garbled(text: str) -> bool:
 
 
 def read_text(path: Path, max_bytes: int) -> str:
-    text = path.read_text(detect_encoding(path, max_bytes), errors=_STRAY_BYTES)
+    text_encoding(path, max_bytes)
+    text = path.read_text(_encoding_of(path, path.read_bytes()), errors="replace")
     return unicodedata.normalize("NFC", _cleaned(text))
 
 
@@ -122,18 +107,27 @@ def text_blocks(
 
     `advance` is told of bytes read.
     """
-    encoding = detect_encoding(path, max_bytes)
-    with path.open("rb") as raw, io.TextIOWrapper(raw, encoding, _STRAY_BYTES) as stream:
+    encoding = text_encoding(path, max_bytes)
+    # A head in ASCII has not told yet, so the rest is carried byte for byte to where it does.
+    carrier = "latin-1" if encoding == "ascii" else encoding
+
+    def decoded(lines: str) -> str:
+        if encoding == "ascii" and not lines.isascii():
+            data = lines.encode(carrier)
+            lines = data.decode(_encoding_of(path, data), "replace")
+        return _cleaned(lines)
+
+    with path.open("rb") as raw, io.TextIOWrapper(raw, carrier, "replace") as stream:
         rest, done = "", 0
         while block := stream.read(_BLOCK_CHARACTERS):
-            lines, newline, rest = (rest + _cleaned(block)).rpartition("\n")
+            lines, newline, rest = (rest + block.replace("\0", "")).rpartition("\n")
             if len(rest) >= _BLOCK_CHARACTERS:
                 raise InputError(f"{path}: has a line of over {_BLOCK_CHARACTERS} characters")
             advance(raw.tell() - done)
             done = raw.tell()
             if newline:
-                yield lines + newline
-        if rest:
+                yield decoded(lines + newline)
+        if rest := decoded(rest):
             yield rest
 
 

@@ -8,7 +8,7 @@ from functools import cached_property
 from pathlib import Path
 
 from ouc_common.errors import InputError
-from ouc_common.files.text import detect_encoding, text_blocks
+from ouc_common.files.text import text_blocks, text_encoding
 from ouc_tools.logs.log import Log
 from ouc_tools.logs.options import MAX_LOG_BYTES, Options
 from ouc_tools.progress import progress_bar
@@ -51,7 +51,7 @@ class LogFile(ExitStack):
 
     def blocks(self) -> Iterator[str]:
         """The text, in blocks of whole lines. A last line with no end is a block by itself."""
-        detect_encoding(self.path, _ANY_SIZE)  # refuses before the bar is up
+        text_encoding(self.path, _ANY_SIZE)  # refuses before the bar is up
         return text_blocks(self.path, _ANY_SIZE, self.progress())
 
 

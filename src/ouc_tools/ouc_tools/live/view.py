@@ -48,6 +48,7 @@ class LiveView:
             redirect_stderr=False,
         )
         self._in_terminal, self._shown_s = self._console.is_terminal, time.monotonic()
+        self._is_under_way = False
         self._tasks: Queue[Callable[[], object] | None] = Queue(_MOST_WAITING)
         self._thread = Thread(target=self._work, daemon=True)
         self.values: dict[str, str] = {}  # the latest that any node has reported
@@ -75,7 +76,10 @@ class LiveView:
             key: value for each in reports.values() for key, value in each.values.items()
         }
         every_s = _TERMINAL_EVERY_S if self._in_terminal else _LOG_EVERY_S
-        if time.monotonic() - self._shown_s >= every_s and self._tasks.empty():
+        # However short the run, a log gets the line on which the simulated ship gets under way.
+        gets_under_way = "time_s" in self.values and not self._is_under_way
+        self._is_under_way |= gets_under_way
+        if gets_under_way or (time.monotonic() - self._shown_s >= every_s and self._tasks.empty()):
             self._shown_s = time.monotonic()
             self._later(partial(self._draw, dict(reports), self.values))
 

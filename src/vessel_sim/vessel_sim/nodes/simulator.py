@@ -44,7 +44,7 @@ class SimulatorNode(SettingsNode[SimulatorSettings]):
         self._command = np.zeros((1, 2))
         self._setpoint_rad = float(self._simulator.setpoints_rad[0])
         self._due_s: float | None = None
-        self._pace: tuple[bool, bool] | None = None
+        self._pace: tuple[bool, bool, int] | None = None
         self._sensors = SensorPublishers(self, each_fin=self._faults.reports_fins)
         self._setpoints = self.create_publisher(Float64, "heading_setpoint_deg", RELIABLE)
         at_root = self.get_namespace() == "/"
@@ -137,8 +137,10 @@ class SimulatorNode(SettingsNode[SimulatorSettings]):
 
     def _publish(self, now_s: float) -> None:
         simulator = self._simulator
-        # Listeners tell the ship's time from our reports, so each change of pace has one.
-        if (pace := (self._awaits_answer, simulator.finished)) != self._pace:
+        # Listeners tell the ship's time from our reports, so each change of pace has one. So has
+        # each second in lock-step, however many of them a fast computer sails between heartbeats.
+        second = simulator.stamp_ns // 10**9 if self.settings.lock_step else 0
+        if (pace := (self._awaits_answer, simulator.finished, second)) != self._pace:
             self._pace = pace
             self.report_now()
             self.heartbeat(now_s)

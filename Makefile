@@ -3,7 +3,7 @@ PYTHON ?= python3
 CLEAN_ENV := env -u PYTHONPATH -u AMENT_PREFIX_PATH -u LD_LIBRARY_PATH -u _ROS_WHEELS_BOOTSTRAP_COMPLETE
 BIN := $(CLEAN_ENV) .venv/bin
 
-.PHONY: setup demo helm test test-all test-distros lint docs soak network-check on-board-check helm-check logs-check gazebo-check signalk-check fault-figures
+.PHONY: setup demo helm test test-slow test-all test-distros lint docs reference-bag soak network-check on-board-check helm-check logs-check gazebo-check signalk-check fault-figures
 
 setup: .venv/installed
 
@@ -27,6 +27,9 @@ helm: setup
 test: setup
 	$(BIN)/pytest --numprocesses 2 -m "not slow"
 
+test-slow: setup
+	$(BIN)/pytest --numprocesses 2 -m slow
+
 test-all: setup
 	$(BIN)/pytest --numprocesses 2
 
@@ -44,6 +47,12 @@ docs: setup
 	$(BIN)/python docs/generate.py
 	$(BIN)/python docs/draw_sea_change.py
 	$(BIN)/python docs/draw_helm.py
+
+FIXTURES := src/ouc_tools/test/fixtures
+reference-bag: setup
+	rm -rf .venv/bag
+	$(BIN)/ouc run $(FIXTURES)/reference.yaml --fast --record .venv/bag
+	tar --create --xz --owner=0 --group=0 --numeric-owner --file $(FIXTURES)/reference.tar.xz -C .venv bag
 
 soak: setup
 	$(BIN)/python checks/soak.py $(SOAK_FLAGS)

@@ -1,7 +1,10 @@
+import gc
+import io
 import json
 import os
 import shutil
-import subprocess
+import tarfile
+from contextlib import redirect_stdout
 from pathlib import Path
 
 import pytest
@@ -11,6 +14,18 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 os.environ.setdefault("OMP_NUM_THREADS", "1")
 
 ROOT = Path(__file__).parent
+
+
+def pytest_collection_finish():
+    gc.freeze()  # else each full collection goes through all that the tests have imported
+
+
+@pytest.fixture(scope="session", autouse=True)
+def one_core():
+    """A sweep keeps its lanes in one batch. The other core has tests of its own."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(os, "sched_getaffinity", lambda _: {0})
+        yield
 
 
 @pytest.fixture(scope="session")
@@ -47,16 +62,28 @@ def scenario(write_scenario, naval):
 
 @pytest.fixture(scope="session")
 def ouc():
-    """Runs the installed command, and gives its JSON."""
-    from ouc_tools.live.processes import find_executable
+    """Runs the command in this process, and gives its JSON."""
+    from ouc_tools.cli import main
 
     def run(*words):
-        command = [find_executable("ouc_tools", "ouc"), *map(str, words), "--json"]
-        done = subprocess.run(command, capture_output=True, text=True)
-        assert done.returncode == 0, done.stderr
-        return json.loads(done.stdout)
+        with redirect_stdout(io.StringIO()) as printed:
+            assert main([*map(str, words), "--json"]) == 0, f"ouc {words[0]} failed"
+        return json.loads(printed.getvalue())
 
     return run
+
+
+@pytest.fixture(scope="session")
+def unpack(tmp_path_factory):
+    def into_new_folder(*paths):
+        folder = tmp_path_factory.mktemp("unpacked")
+        for path in paths:
+            with tarfile.open(path) as archive:
+                archive.extraction_filter = getattr(tarfile, "data_filter", None)
+                archive.extractall(folder)
+        return folder
+
+    return into_new_folder
 
 
 @pytest.fixture

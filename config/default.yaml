@@ -68,8 +68,6 @@
     course_first: true
     # Do little or nothing in a sea that hardly rolls the ship.
     spare_fins: true
-    # The monitors allow for worn servos, a roll angle that leans, and a chop met at speed.
-    allow_for_flaws: true
     # Run a forced-roll trial as soon as all is well.
     start_with_trial: false
     # Length of a trial. 0 is ten minutes, or 60 roll periods if longer.
@@ -172,8 +170,7 @@
     # joint_signals: []
     # Where commands go. With `float64`, `{joint}` stands for each joint's name.
     # command_topic: ""
-    # One `Float64MultiArray`, a `Float64` per joint, or a route through MAVROS. `ardupilot`
-    # overrides RC channels, which hides the loss of the transmitter.
+    # One `Float64MultiArray`, a `Float64` per joint, or a route through MAVROS.
     command_type: "array"
     # MAVROS: the fin angle at full output, from the centre.
     servo_travel_deg: 45.0

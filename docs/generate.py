@@ -32,6 +32,8 @@ hold up to 1 MB. Commands that start no node read it as from the root namespace.
 | An unknown key in the section of one of our nodes | refused, with what was meant |
 | A near miss of our key under `/**`, or of our node's name | refused, with what was meant |
 | `shadow` or `vessel` that differs between the stabilizer and the limiter | refused |
+| A setting that was withdrawn as unsafe | refused, with what to write instead |
+| A key that was [retired](../CHANGELOG.md) | passed over, with a warning |
 | A key with no value, or a near miss whose value is of another kind | a warning |
 | Our node's section that misses its namespace | a warning |
 | The same with `shadow: true`, unless it names another ship | refused |
@@ -39,7 +41,7 @@ hold up to 1 MB. Commands that start no node read it as from the root namespace.
 | Keys under `/**` alone that make no valid adapter | a warning; no adapter |
 | `use_sim_time`, other nodes' sections, unrelated keys under `/**` | passes |
 
-A bare `roll_stabilizer:` means `/roll_stabilizer`. If an older file has that and the nodes run
+A bare `roll_stabilizer:` means `/roll_stabilizer`. If a file has that and the nodes run
 under a namespace, write `/**/roll_stabilizer:`.
 """
 ALARMS = """\

@@ -21,7 +21,6 @@ class Declaration:
     within: tuple[float, float] | None
     choices: Sequence[str]
     live: bool  # can be set while the node runs
-    formerly: Any = None  # the value that behaves as releases without this parameter did
 
     def checked(self, name: str, value: Any) -> Any:
         if isinstance(self.default, bool):
@@ -93,9 +92,8 @@ def setting(
     within: tuple[float, float] | None = None,
     choices: Sequence[str] = (),
     live: bool = False,
-    formerly: T | None = None,
 ) -> T:
-    declaration = Declaration(default, description, within, choices, live, formerly)
+    declaration = Declaration(default, description, within, choices, live)
     return dataclasses.field(default=default, metadata={"declaration": declaration})
 
 
@@ -112,12 +110,6 @@ class Settings:
     @functools.cache
     def declarations(cls) -> dict[str, Declaration]:
         return {field.name: field.metadata["declaration"] for field in dataclasses.fields(cls)}
-
-    @classmethod
-    def former_values(cls) -> dict[str, Any]:
-        """For a recording that is older than some of the parameters."""
-        declared = cls.declarations().items()
-        return {name: each.formerly for name, each in declared if each.formerly is not None}
 
     def updated(self: S, changes: Mapping[str, Any]) -> S:
         """A copy with those of `changes` that belong to this node."""

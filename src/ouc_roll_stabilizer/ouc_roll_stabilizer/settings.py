@@ -83,22 +83,11 @@ class StabilizerSettings(HeadingSettings):
         True, "Centre the fins below 15% of the service speed. Astern they are centred regardless."
     )
     disengage_if_worse: bool = setting(True, "Stop, and stay off, if the loop makes roll worse.")
-    avoid_stall: bool = setting(
-        True, "Keep the fins' angle of attack within their stall angle.", formerly=False
-    )
+    avoid_stall: bool = setting(True, "Keep the fins' angle of attack within their stall angle.")
     course_first: bool = setting(
-        True,
-        "Use the rudder for roll only where that pays, and back off if the heading suffers.",
-        formerly=False,
+        True, "Use the rudder for roll only where that pays, and back off if the heading suffers."
     )
-    spare_fins: bool = setting(
-        True, "Do little or nothing in a sea that hardly rolls the ship.", formerly=False
-    )
-    allow_for_flaws: bool = setting(
-        True,
-        "The monitors allow for worn servos, a roll angle that leans, and a chop met at speed.",
-        formerly=False,
-    )
+    spare_fins: bool = setting(True, "Do little or nothing in a sea that hardly rolls the ship.")
     start_with_trial: bool = setting(False, "Run a forced-roll trial as soon as all is well.")
     trial_duration_s: float = setting(
         0.0, "Length of a trial. 0 is ten minutes, or 60 roll periods if longer.", within=(0, 7200)

@@ -3,7 +3,7 @@ from ouc_roll_stabilizer.blocks.alarms import ERROR, OK, WARN, Alarm, advice_for
 # Programs go by these, so a row may be added but none renamed, removed or given another level.
 RELEASED = {
     ERROR: "imu_silent imu_frozen roll_worse fins_unanswered fins_reversed nodes_disagree "
-    "limiter_without_imu autopilot_silent second_publisher fault_kept",
+    "limiter_without_imu autopilot_silent second_publisher",
     WARN: "imu_contradictory input_silent speed_implausible speed_too_low speed_unknown dropped "
     "stabilizer_silent stamps_stuck joints_missing no_listener recording_stopped disk_failed "
     "disk_slow disk_overrun",

@@ -51,8 +51,8 @@ class Rig:
         self.swing_deg, self.every, self.apart, self.stamped = swing_deg, every, apart, stamped
         self.topics, self.fit = StabilizerTopics(settings), ServoFit(vessel, 1)
         self.fins, self.servos = (
-            Fins(vessel, learns_offsets=True),
-            ServoTracker(vessel, 1, learns_offsets=True),
+            Fins(vessel),
+            ServoTracker(vessel, 1),
         )
         self.monitors = [kind(vessel, settings, 1) for kind in (FinsMonitor, ServoMonitor)]
         self.seen = Seen(None, np.zeros((1, len(COLUMN))), *[None] * 7, fins=self.fins)

@@ -172,17 +172,6 @@ def test_steer_false_reaches_the_autopilot_and_the_limiter_but_no_replay(params)
     assert steering(launch_plans.replay(included(params_file=file, bag="my-bag"))) == {True}
 
 
-def test_the_old_route_to_ardupilot_is_warned_of(tmp_path, monkeypatch):
-    monkeypatch.setattr("ouc_roll_stabilizer.stacks.settings.find_spec", lambda _: True)
-    old = {"command_topic": "mavros/rc/override", "command_type": "ardupilot"}
-    old |= {"joints": ["rc9"], "joint_signals": ["fin"]}
-    (file := tmp_path / "old.yaml").write_text(
-        yaml.safe_dump({"stack_adapter": {"ros__parameters": old}})
-    )
-    (warning,) = launch_plans.onboard(included(params_file=file)).graph.parameters.warnings
-    assert "hide the loss of the transmitter" in warning
-
-
 @pytest.mark.parametrize(
     ("given", "place", "is_warned_of"),
     [

@@ -16,7 +16,7 @@ from ouc_roll_stabilizer.stabilizer.observers.heel import Heel
 from ouc_roll_stabilizer.stabilizer.observers.scheduled import ScheduledFilter
 from ouc_roll_stabilizer.stabilizer.observers.sea_state import SeaWatcher
 from ouc_roll_stabilizer.stabilizer.observers.servo_fit import ServoFit
-from ouc_roll_stabilizer.stabilizer.observers.servo_tracker import ServoTracker
+from ouc_roll_stabilizer.stabilizer.observers.servo_tracker import MOST_OFFSET_RAD, ServoTracker
 from ouc_roll_stabilizer.stabilizer.shadow import Shadow
 from ouc_roll_stabilizer.stabilizer.stabilizer import Stabilizer
 
@@ -96,16 +96,12 @@ def test_heel_follows_a_tight_turn_in_and_out(naval, turn_degps, heel_deg):
 
 
 def test_servo_tracker_lags_the_command_and_prefers_a_measurement(naval):
-    tracker, commanded = (
-        ServoTracker(naval, 1, learns_offsets=False),
-        np.array([[0.1, 0.2, 0.05, 0.0, 0.0]]),
-    )
+    tracker, commanded = ServoTracker(naval, 1), np.array([[0.1, 0.2, 0.05, 0.0, 0.0]])
     shares = -np.expm1(-0.2 / naval.time_constants_s[[RUDDER, FIN, RUDDER]])
     assert tracker.step(0.2, commanded, None)[0] == pytest.approx(shares * commanded[0, :3])
-    assert tracker.step(9, commanded, np.array([[np.nan, -0.3]]))[0] == pytest.approx(
-        [0.1, -0.3, 0.05]
-    )
-    assert tracker.step(9, None, None)[0] == pytest.approx([0.1, -0.3, 0.05])
+    believed = [0.1, -0.3 + MOST_OFFSET_RAD, 0.05]  # so much of the miss passes for an offset
+    assert tracker.step(9, commanded, np.array([[np.nan, -0.3]]))[0] == pytest.approx(believed)
+    assert tracker.step(9, None, None)[0] == pytest.approx(believed)
 
 
 def watch_sea(watcher, ratio, periods, noise_radps=0.0):
@@ -170,7 +166,7 @@ def test_shadow_adds_our_fins_and_takes_out_the_real_ones(naval, real_share):
 
 def test_a_feedback_s_offset_is_learned(naval):
     tracker, commanded, true_rad = (
-        ServoTracker(naval, 1, learns_offsets=True),
+        ServoTracker(naval, 1),
         np.zeros((1, 5)),
         0.0,
     )

@@ -153,3 +153,20 @@ def test_another_encoding_or_case_reads_the_same(read, encoding):
     odd = "# 5°\r\n/**:\r\n  ROS__Parameters:\r\n    Shadow: True\r\n    CONTROLLER: PID\r\n"
     clean = section("/**", "shadow: true, controller: pid")
     assert read(odd.encode(encoding)).nodes == read(clean).nodes
+
+
+@pytest.mark.parametrize("pattern", ["/**", "/**/roll_stabilizer"])
+@pytest.mark.parametrize("retired", ["allow_for_flaws: true", "Allow_For_Flaws: false"])
+def test_a_retired_key_is_dropped_with_a_note(read, pattern, retired):
+    parameters = read(section(pattern, f"{retired}, comfort: 0.3"))
+    assert parameters.nodes == read(section(pattern, "comfort: 0.3")).nodes
+    (note,) = parameters.warnings
+    assert f"boat.yaml: {pattern}: {retired.partition(':')[0]}: is retired" in note
+
+
+@pytest.mark.parametrize("pattern", ["/**", "stack_adapter"])
+@pytest.mark.parametrize("withdrawn", ["command_type: ardupilot", "Command_Type: ArduPilot"])
+def test_rc_override_is_refused_unless_it_is_another_s(read, pattern, withdrawn):
+    with pytest.raises(InputError, match="Write command_type: ardupilot_servo"):
+        read(section(pattern, withdrawn))
+    assert not read(section("winch", f"{withdrawn}, allow_for_flaws: true")).warnings

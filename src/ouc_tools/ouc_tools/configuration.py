@@ -1,6 +1,6 @@
 """The settings of every node, from a ROS parameter file and from flags."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -10,7 +10,7 @@ from ouc_roll_stabilizer import controllers, settings
 from ouc_roll_stabilizer.bringup.graph import ONBOARD, Graph, Options
 from ouc_roll_stabilizer.bringup.parameter_file import Parameters, read_parameters
 from ouc_roll_stabilizer.bringup.place import Place
-from ouc_roll_stabilizer.bringup.sections import read_sections
+from ouc_roll_stabilizer.bringup.sections import NodeSection, read_sections
 from ouc_roll_stabilizer.bringup.signalk import SignalKSettings
 from ouc_roll_stabilizer.stacks.settings import AdapterSettings
 from ouc_tools.progress import warn
@@ -59,7 +59,12 @@ def load_configuration(
     path: Path | None, flags: Mapping[str, Any], base: Configuration | None = None
 ) -> Configuration:
     """For the commands that start no node, which stand in the root namespace."""
-    sections, defaults = read_sections(path) if path else [], (base or Configuration()).by_node()
-    parameters = read_parameters(sections, defaults, Place(), flags)
+    return read_configuration(read_sections(path) if path else [], flags, base)
+
+
+def read_configuration(
+    sections: Sequence[NodeSection], flags: Mapping[str, Any], base: Configuration | None = None
+) -> Configuration:
+    parameters = read_parameters(sections, (base or Configuration()).by_node(), Place(), flags)
     warn(parameters.warnings)
     return Configuration(**parameters.nodes)

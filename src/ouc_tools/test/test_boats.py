@@ -217,14 +217,9 @@ def test_an_angle_that_leans_is_no_fault_and_hides_none(
     assert 60 < track.alarms[0].time_s < 60 + within_s
 
 
-def test_a_leaning_angle_in_a_heavier_sea(naval, scenario):
+def test_a_leaning_angle_in_a_heavier_sea_raises_no_alarm(naval, scenario):
     leaning = {"lean_time_s": 5, "imu_height_m": 3}
     voyage = scenario(duration_s=400, sea=sea(1.5, 7.5), sensors=leaning)
-
-    def alarms(**chosen):
-        configuration = Configuration().updated(chosen)
-        loop = ClosedLoop(naval, [Lane(voyage, configuration.roll_stabilizer)], configuration)
-        return {code for alarm in loop.run()[0].alarms for code in alarm.codes}
-
-    assert alarms(allow_for_flaws=False) == {"imu_contradictory"}
-    assert not alarms()
+    configuration = Configuration()
+    (track,) = ClosedLoop(naval, [Lane(voyage, configuration.roll_stabilizer)], configuration).run()
+    assert not track.alarms

@@ -118,8 +118,17 @@ def test_nodes_that_disagree_raise_an_error_and_move_no_fin(odd):
     assert not any(any(command.position) for command in ship.commands)
 
 
-def test_a_node_started_by_hand_refuses_a_misspelt_key():
+@pytest.mark.parametrize(
+    ("node", "parameter", "cause"),
+    [
+        ("actuator_limiter", "shadw:=true", "shadw: unknown key; did you mean shadow?\n"),
+        ("stack_adapter", "command_type:=ardupilot", "Write command_type: ardupilot_servo"),
+    ],
+)
+def test_a_node_started_by_hand_notes_a_retired_key_and_refuses_a_bad_one(node, parameter, cause):
     with isolated_domain():
-        done = subprocess.run(by_hand("actuator_limiter", "shadw:=true"), capture_output=True)
+        command = by_hand(node, parameter, "allow_for_flaws:=false")
+        done = subprocess.run(command, capture_output=True, text=True)
     assert done.returncode == 2
-    assert done.stderr.decode().endswith("shadw: unknown key; did you mean shadow?\n")
+    assert cause in done.stderr
+    assert node == "stack_adapter" or "allow_for_flaws: is retired" in done.stderr

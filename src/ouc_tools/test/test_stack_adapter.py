@@ -12,7 +12,6 @@ from scipy.spatial.transform import Rotation
 
 from ouc_common.axes import motion_from_imu
 from ouc_common.errors import InputError
-from ouc_common.nodes.messages import COMMANDS
 from ouc_roll_stabilizer.bringup import voyages
 from ouc_roll_stabilizer.bringup.graph import Options
 from ouc_roll_stabilizer.bringup.place import Place
@@ -95,9 +94,8 @@ def test_joint_states_are_thinned_to_200_hz_and_keep_the_imu_s_stamps():
 @pytest.fixture
 def mavros_fields(monkeypatch):
     """Messages become plain dictionaries, since mavros_msgs is not on PyPI."""
-    types = SimpleNamespace(OverrideRCIn=dict, CommandInt=SimpleNamespace(Request=dict))
-    for kind in ("msg", "srv"):
-        monkeypatch.setitem(sys.modules, f"mavros_msgs.{kind}", types)
+    types = SimpleNamespace(CommandInt=SimpleNamespace(Request=dict))
+    monkeypatch.setitem(sys.modules, "mavros_msgs.srv", types)
 
 
 def test_ardupilot_gets_every_angle_of_both_fins_though_no_reply_comes(mavros_fields):
@@ -138,21 +136,6 @@ def test_nothing_is_queued_for_an_absent_mavros(mavros_fields, name):
     client.call_async.assert_not_called()
 
 
-def test_a_file_for_rc_overrides_has_only_the_fins_channels_overridden(mavros_fields, tmp_path):
-    (path := tmp_path / "overrides.yaml").write_text(
-        "stack_adapter: {ros__parameters: {command_topic: mavros/rc/override, "
-        "command_type: ardupilot, joints: [rc9, rc10], joint_signals: [fin, -fin]}}"
-    )
-    settings = load_configuration(path, {}).stack_adapter
-    publisher = Mock(get_subscription_count=lambda: 1)
-    node = Mock(create_publisher=Mock(return_value=publisher))
-    assert make_output(node, settings)([math.radians(9), math.radians(-9)])
-    assert node.create_publisher.call_args.args[1:] == ("mavros/rc/override", COMMANDS)
-    publisher.publish.assert_called_once_with(
-        {"channels": [65535] * 8 + [1600, 1400] + [65535] * 8}
-    )
-
-
 def test_px4_has_only_the_fins_outputs_set(mavros_fields):
     node = Mock()
     assert make_output(node, shipped("mavros_px4"))([math.radians(9), math.radians(-9)])
@@ -181,7 +164,6 @@ def test_a_servo_must_reach_the_fins_limit():
         ("joints: {a: b}", "joints: must be text"),
         ("joints: [a], joint_signals: [fins]", "'fins' is not one of"),
         ("joints: [a], joint_signals: [rudder], stack_steers: true", "cannot hold the rudder"),
-        ("joints: [rc1], joint_signals: [fin], command_type: ardupilot", "rc5 to rc16"),
         ("joints: [rc9], joint_signals: [fin], command_type: ardupilot_servo", "servo1 to servo32"),
         ("joints: [servo9], joint_signals: [rudder], command_type: ardupilot_servo", "fins only"),
         (

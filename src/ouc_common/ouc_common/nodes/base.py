@@ -67,6 +67,10 @@ class SettingsNode(Node, Generic[S]):
     def health(self) -> Health:
         return Health()
 
+    def migrated(self, given: dict[str, Any]) -> dict[str, Any]:
+        """The parameters that it was started with, in today's form. May raise InputError."""
+        return given
+
     def apply_settings(self, settings: S) -> None:
         """Take over new settings whole, or raise InputError and change nothing."""
 
@@ -140,6 +144,7 @@ class SettingsNode(Node, Generic[S]):
         # rclpy has no public view of the overrides that a node does not declare.
         given = {key.lower(): each.value for key, each in self._parameter_overrides.items()}
         try:
+            given = self.migrated(given)
             for key, value in given.items():
                 if key not in known and (meant := misspelt_key(key, value, known)):
                     raise InputError(f"{key}: unknown key; did you mean {meant}?")

@@ -89,11 +89,6 @@ class Alarm(AlarmTable):
         "the fins act the wrong way: reversed, or far too late",
         "Leave it off until the fins' sign and wiring have been checked.",
     )
-    FAULT_KEPT = (
-        ERROR,
-        "from before the upgrade: {cause}",
-        "Mend that cause, then switch the stabilizer on again.",
-    )
     NODES_DISAGREE = (
         ERROR,
         "{nodes} disagree on {points}, so the stabilizer's command is dropped",
@@ -138,11 +133,6 @@ class Alarm(AlarmTable):
         WARN,
         "nothing listens on {topic}",
         "Commands are not reaching the gear. Check its driver.",
-    )
-    RC_OVERRIDE = (
-        WARN,
-        "RC overrides hide the loss of the transmitter; use ardupilot_servo",
-        "Change command_type before relying on the transmitter's failsafe.",
     )
     NODE_SILENT = (
         ERROR,

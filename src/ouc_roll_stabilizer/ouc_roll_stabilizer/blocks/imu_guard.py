@@ -39,9 +39,8 @@ def _guard(
     motion: Array,
     step_s: float,
     w: float,
-    leaning: float,
 ) -> bool:
-    """Gives whether any verdict changed. `w` is the roll frequency, and `leaning` a rate."""
+    """Gives whether any verdict changed. `w` is the roll frequency."""
     changed = False
     slope_share = min(step_s / _SLOPE_S, 0.7)
     fast, slow = -math.expm1(-2 * w * step_s), -math.expm1(-0.3 * w * step_s)
@@ -86,7 +85,7 @@ def _guard(
         ar += slow * (derived * stated - ar)
         states[lane] = count, same_s, run, peak, angle, rate, bias, tilt, aa, rr, ar
         power, apart, verdict = max(aa, rr), aa + rr - 2 * ar, verdicts[lane]
-        excused = tilt * leaning**2 if rr < _BEYOND_LEANING * aa else 0.0
+        excused = tilt / _LEANS_IN_S**2 if rr < _BEYOND_LEANING * aa else 0.0
         telling = LIVELY_RADPS / 2 + 6 * w * math.sqrt(channels[lane, ROLL, _VARIANCE])
         if same_s > _FROZEN_AFTER_S and (peak > LIVELY_RADPS or run > _NOISY_RUN):
             verdict = FROZEN
@@ -101,8 +100,7 @@ def _guard(
 
 
 class ImuGuard:
-    def __init__(self, vessel: Vessel, lanes: int, *, may_lean: bool = True) -> None:
-        self._leaning_per_s = may_lean / _LEANS_IN_S
+    def __init__(self, vessel: Vessel, lanes: int) -> None:
         self.tilts_rad = np.zeros(lanes)  # of apparent gravity, which the roll does not show
         self._frequency = w = vessel.roll_frequency_radps
         self._channels = np.zeros((lanes, 4, _CURVATURE + 1))
@@ -122,13 +120,13 @@ class ImuGuard:
             self.changed = False
             return motion
         states = self._channels, self._states, self.verdicts, self.tilts_rad
-        self.changed = _guard.run(*states, motion, step_s, self._frequency, self._leaning_per_s)
+        self.changed = _guard.run(*states, motion, step_s, self._frequency)
         return self._channels[:, :, _VALUE].copy()
 
     def suspect(self) -> Array:
         """Also true while a wrong sign shows, but in too little motion for a verdict."""
         tilt, aa, rr, ar = self._states[:, _TILT:].T
-        leans = aa + rr - 2 * ar < tilt * self._leaning_per_s**2
+        leans = aa + rr - 2 * ar < tilt / _LEANS_IN_S**2
         return (self.verdicts != SOUND) | ((ar < -0.4 * np.sqrt(aa * rr)) & ~leans)
 
     def likely_cause(self, lane: int) -> str:

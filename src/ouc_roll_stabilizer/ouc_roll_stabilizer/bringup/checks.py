@@ -43,8 +43,6 @@ def checked(graph: Graph) -> Graph:
         source = parameters.sources.get((STABILIZER, str(error).partition(":")[0]))
         raise InputError(": ".join(filter(None, [source, str(error)]))) from None
     warnings = [*vessel.warnings, *_compare_nodes(parameters, vessel.fingerprint)]
-    if adapter and adapter.overrides_rc:
-        warnings.append(f"{parameters.where(ADAPTER, 'command_type')}: {Alarm.RC_OVERRIDE().text}")
     warnings += _check_folders(graph.options) + _check_helm(graph) + _check_signalk(parameters)
     warnings += [
         f"{where}: {name}: is ignored, since each launch makes a new one"

@@ -12,6 +12,7 @@ from ouc_common.settings import Declaration, Settings
 from ouc_roll_stabilizer.bringup.place import Place
 from ouc_roll_stabilizer.bringup.sections import NodeSection
 from ouc_roll_stabilizer.bringup.slips import ROS_OWN_FLAGS, Slips
+from ouc_roll_stabilizer.migration import migrate_parameters
 from ouc_roll_stabilizer.stacks.settings import AdapterSettings, NamesDeclaration
 
 _MOST_LISTED = 5  # errors in one message, which must stay readable
@@ -47,10 +48,11 @@ def read_parameters(
 ) -> Parameters:
     """What the user has `chosen` by flag or argument wins over every section."""
     slips = Slips(defaults, place)
+    sections, warnings = _migrated(sections, slips)
     for section in sections:
         if errors := slips.errors(section):
             raise InputError(f"{section.where}: {' Also, '.join(errors[:_MOST_LISTED])}")
-    warnings = [doubt for section in sections for doubt in slips.doubts(section)]
+    warnings += [doubt for section in sections for doubt in slips.doubts(section)]
     nodes, ros_own, sources = {}, {}, dict[tuple[str, str], str]()
     for node, settings in defaults.items():
         known = settings.declarations() | dict.fromkeys(ROS_OWN_FLAGS, _FLAG)
@@ -78,6 +80,19 @@ def read_parameters(
     is_live = not any(getattr(own, "shadow", False) for own in parameters.nodes.values())
     warnings += _lost(sections, slips, place, is_live and "shadow" not in chosen)
     return parameters.warned(*warnings)
+
+
+def _migrated(sections: Sequence[NodeSection], slips: Slips) -> tuple[list[NodeSection], list[str]]:
+    """With the notes on them. What reaches none of our nodes is left as it is."""
+    migrated, warnings = [], []
+    for section in sections:
+        if slips.reached(section):
+            with naming(section.where):
+                pairs, notes = migrate_parameters(section.pairs)
+            section = replace(section, pairs=pairs)
+            warnings += [f"{section.where}: {note}" for note in notes]
+        migrated.append(section)
+    return migrated, warnings
 
 
 def _lost(sections: Sequence[NodeSection], slips: Slips, place: Place, is_live: bool) -> list[str]:

@@ -24,7 +24,7 @@ class Slips:
         self._known = {name: each for own in self._nodes.values() for name, each in own.items()}
 
     def errors(self, section: NodeSection) -> list[str]:
-        reached = self._reached(section)
+        reached = self.reached(section)
         if not reached:
             meant = self._meant_section(section)
             return [f"no such node; did you mean {meant}?"] if meant else []
@@ -40,18 +40,18 @@ class Slips:
         """Keys that look like ours, with values that do not."""
         return [
             f"{section.where}: {key}: is left to other nodes; did you mean {meant}?"
-            for key, _ in (_unknown(section, self._known) if self._reached(section) else ())
+            for key, _ in (_unknown(section, self._known) if self.reached(section) else ())
             if (meant := near_miss(key, self._known))
         ]
 
     def strays(self, sections: Sequence[NodeSection]) -> list[NodeSection]:
         """Sections for our nodes in another namespace, unless they are plainly another ship's."""
-        is_of_a_fleet = any(ship_named(each) and self._reached(each) for each in sections)
+        is_of_a_fleet = any(ship_named(each) and self.reached(each) for each in sections)
         return [
             section
             for section in sections
             if section.parts[-1].lower() in (*self._nodes, *WILDCARDS)
-            and not self._reached(section)
+            and not self.reached(section)
             and any(key.lower() in self._known for key, _ in section.pairs)
             and not (is_of_a_fleet and ship_named(section))
         ]
@@ -65,7 +65,7 @@ class Slips:
         keys = _switched_on(section.pairs) if self.seems_for_this_ship(section) else ()
         return [key for key in keys if "shadow" in key.lower()]
 
-    def _reached(self, section: NodeSection) -> list[str]:
+    def reached(self, section: NodeSection) -> list[str]:
         return [node for node in self._nodes if section.reaches(self._place.absolute(node))]
 
     def _slip(self, key: str, known: Mapping[str, Declaration]) -> str:

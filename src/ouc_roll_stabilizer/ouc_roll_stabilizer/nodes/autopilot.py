@@ -79,12 +79,7 @@ class AutopilotNode(LoopNode[AutopilotSettings]):
             engaged, setpoint_deg, failure = record
             return Kept(engaged, setpoint_deg and float(setpoint_deg), read_alarm(failure))
 
-        return (
-            self.memory.recall(_HELM_KEY, read)
-            # The first release kept only the set-point.
-            or self.memory.recall(SETPOINT_KEY, lambda deg: Kept(True, float(deg), None))
-            or Kept(False, None, Alarm.STATE_LOST())
-        )
+        return self.memory.recall(_HELM_KEY, read) or Kept(False, None, Alarm.STATE_LOST())
 
     def _keep(self) -> None:
         if (kept := self._helm.kept) != self._kept:

@@ -14,6 +14,7 @@ from ouc_common.nodes.messages import FROM_ANYONE, LATCHED
 from ouc_common.settings import Settings
 from ouc_roll_stabilizer.blocks.agreement import LIMITER
 from ouc_roll_stabilizer.blocks.alarms import ACTIVE, Alarm, Raised, Status
+from ouc_roll_stabilizer.migration import migrate_parameters
 from ouc_roll_stabilizer.settings import MAX_STOP_S
 
 S = TypeVar("S", bound=Settings)
@@ -34,6 +35,12 @@ class OnboardNode(SettingsNode[S]):
         self.announced, self._next_status_s, self._next_pulse_s = Status(""), 0.0, 0.0
         self._pulses_s: dict[str, float] = {}
         self._limiter_stopping_s, self._is_stopping = -math.inf, False
+
+    def migrated(self, given: dict[str, Any]) -> dict[str, Any]:
+        pairs, notes = migrate_parameters(given.items())
+        for note in notes:
+            self.get_logger().warning(note)
+        return dict(pairs)
 
     def status(self, now_s: float) -> Status:
         return Status(ACTIVE)

@@ -90,12 +90,10 @@ class StabilizerNode(DesigningNode):
         super().poll(now_s)
 
     def _resume(self, switch: Any) -> bool:
-        enabled, kept = switch["enabled"], switch["latched"]
-        # The first release kept only the fault's text.
-        latch = Alarm.FAULT_KEPT(cause=kept) if kept and isinstance(kept, str) else kept
-        self.stabilizer.enable(enabled)
-        if latch and (raised := read_alarm(latch)):
-            self._supervisor.latched[0] = raised
+        latch = read_alarm(switch["latched"])
+        self.stabilizer.enable(switch["enabled"])
+        if latch:
+            self._supervisor.latched[0] = latch
         return True
 
     def _on_order(self, heading_deg: float, repeated: bool = False) -> None:

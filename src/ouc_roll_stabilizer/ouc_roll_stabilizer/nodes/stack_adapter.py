@@ -60,7 +60,7 @@ class AdapterNode(OnboardNode[AdapterSettings]):
             raised.append(Alarm.JOINTS_MISSING(topic=topic, joints=", ".join(missing)))
         if not self._is_heard:
             raised.append(Alarm.NO_LISTENER(topic=self.settings.command_topic))
-        return status_of(*raised, *[Alarm.RC_OVERRIDE()] * self.settings.overrides_rc)
+        return status_of(*raised)
 
     def _relay(self, name: str, theirs: Any, ours: Any, reshape: Callable[[Any], Any]) -> None:
         if not (topic := getattr(self.settings, name)):

@@ -20,7 +20,6 @@ def make_output(node: Node, settings: AdapterSettings) -> Send:
     makers: dict[str, Callable[[Node, AdapterSettings], Send]] = {
         "array": _array,
         "float64": _float64,
-        "ardupilot": _rc_override,
         "ardupilot_servo": partial(_command_int, mavlink.set_servos),
         "px4": partial(_command_int, mavlink.set_actuators),
     }
@@ -46,14 +45,6 @@ def _float64(node: Node, settings: AdapterSettings) -> Send:
         return all(heard)
 
     return send
-
-
-def _rc_override(node: Node, settings: AdapterSettings) -> Send:
-    shares, override = _shares_of_travel(settings), import_module("mavros_msgs.msg").OverrideRCIn
-    publisher = node.create_publisher(override, settings.command_topic, COMMANDS)
-    return lambda angles_rad: _publish(
-        publisher, override(channels=mavlink.rc_override(shares(angles_rad)))
-    )
 
 
 def _command_int(

@@ -52,7 +52,7 @@ class Outputs:
 class Stabilizer:
     def __init__(self, vessel: Vessel, settings: Sequence[StabilizerSettings]) -> None:
         lanes, shared = len(settings), settings[0]
-        self._fins = Fins(vessel, learns_offsets=shared.allow_for_flaws)
+        self._fins = Fins(vessel)
         vessel = vessel.within_stall if shared.avoid_stall else vessel
         self._vessel, self.clock = vessel, SampleClock()
         self._stall, self._avoids_stall = StallGuard(vessel, lanes), shared.avoid_stall
@@ -60,7 +60,7 @@ class Stabilizer:
         self.reference = HeadingReference(vessel, shared, lanes)
         self.supervisor = Supervisor(vessel, shared, lanes)
         self.speed_mps = np.full(lanes, vessel.service_speed_mps)
-        self._servos = ServoTracker(vessel, lanes, learns_offsets=shared.allow_for_flaws)
+        self._servos = ServoTracker(vessel, lanes)
         delays_s = np.array([each.loop_delay_s for each in settings])
         model = disturbance.disturbance_model
         self._observer = ScheduledFilter(model, vessel, delays_s, on_grid=True)
@@ -74,7 +74,7 @@ class Stabilizer:
         observed = np.zeros((lanes, disturbance.FREE_ROLL + 1))
         self._now = Signals(*signals.T)  # its columns
         no_input = Inputs(0, signals[:, MOTION], None, None, None)
-        imu = ImuGuard(vessel, lanes, may_lean=shared.allow_for_flaws)
+        imu = ImuGuard(vessel, lanes)
         engagement, used_s = self.supervisor.engagement, self.supervisor.used_s
         in_force = delays_s, np.zeros(lanes, dtype=bool), self.supervisor.plans
         self._seen = Seen(no_input, signals, observed, imu, engagement, used_s, *in_force)
@@ -94,7 +94,7 @@ class Stabilizer:
         self._schedule.speeds_mps[lane] = speed_mps
         period_s, sea = self.clock.period_s, self._seas.sea(lane)
         usable = tuple(self.supervisor.usable[lane].tolist())
-        known = sea, usable, self.servo_fit.extra_fin_lag_s(lane) * settings.allow_for_flaws
+        known = sea, usable, self.servo_fit.extra_fin_lag_s(lane)
         asked = speed_mps, period_s, cause, stamp_ns
         servos, may_plan = self.servo_fit.servos(lane), lane not in self._seen.unplanned
         left = may_plan, self._fins.lift_share

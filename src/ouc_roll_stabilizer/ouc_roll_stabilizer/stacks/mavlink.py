@@ -5,16 +5,9 @@ from collections.abc import Mapping
 
 Request = dict[str, float]  # the fields of a `CommandInt` request
 
-_CHANNELS, _UNCHANGED = 18, 65535  # as mavros_msgs/OverrideRCIn has them
 _CENTRE_US, _TRAVEL_US = 1500, 500  # the usual servo pulse
 # MAVLink's own numbers
 _DO_SET_SERVO, _DO_SET_ACTUATOR, _FRAME_MISSION, _UNUSED = 183, 187, 2, 2**31 - 1
-
-
-def rc_override(shares: Mapping[str, float]) -> list[int]:
-    """`OverrideRCIn.channels`, from shares of full travel by output (`rc9`)."""
-    pulses_us = {name: _pulse_us(share) for name, share in shares.items()}
-    return [pulses_us.get(f"rc{number}", _UNCHANGED) for number in range(1, _CHANNELS + 1)]
 
 
 def set_servos(shares: Mapping[str, float]) -> list[Request]:

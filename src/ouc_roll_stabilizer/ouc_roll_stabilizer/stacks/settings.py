@@ -22,8 +22,6 @@ JOINT_FIELD = "{joint}"
 SERVO_OUTPUTS = {
     # ArduPilot itself refuses an output that steers or drives, whatever its number.
     "ardupilot_servo": [f"servo{number}" for number in range(1, 33)],
-    # It steers by the first four RC channels, and reads no override past the sixteenth.
-    "ardupilot": [f"rc{number}" for number in range(5, 17)],
     "px4": [f"actuator{number}" for number in range(1, 5)],
 }
 _SIGNALS = ("rudder", "-rudder", "fin", "-fin")
@@ -70,8 +68,7 @@ class AdapterSettings(OnboardSettings):
     )
     command_type: str = setting(
         "array",
-        "One `Float64MultiArray`, a `Float64` per joint, or a route through MAVROS. "
-        "`ardupilot` overrides RC channels, which hides the loss of the transmitter.",
+        "One `Float64MultiArray`, a `Float64` per joint, or a route through MAVROS.",
         choices=("array", "float64", *SERVO_OUTPUTS),
     )
     servo_travel_deg: float = setting(
@@ -123,10 +120,6 @@ class AdapterSettings(OnboardSettings):
     @property
     def wanted(self) -> bool:
         return bool(self.stack_topics()) or self.stack_steers
-
-    @property
-    def overrides_rc(self) -> bool:
-        return self.command_type == "ardupilot" and bool(self.command_topic) and not self.shadow
 
     def command_topics(self) -> list[str]:
         if self.command_topic and self.command_type == "float64":

@@ -5,12 +5,12 @@ from contextlib import suppress
 from typing import Any
 
 from ouc_common.errors import InputError
-from ouc_roll_stabilizer.blocks import alarms
-from ouc_roll_stabilizer.blocks.alarms import Alarm, Raised, Status
+from ouc_roll_stabilizer.blocks.alarms import Status
 from ouc_roll_stabilizer.blocks.readers import read_status
 from ouc_roll_stabilizer.blocks.ship_status import Heard
 from ouc_roll_stabilizer.bringup.graph import ONBOARD, RECORDERS, SIMULATOR
 from ouc_roll_stabilizer.bringup.sections import read_sections
+from ouc_roll_stabilizer.migration import status_from_diagnostics
 from ouc_roll_stabilizer.recording.bag import PARAMETERS_FILE
 from ouc_roll_stabilizer.topics import TOPICS
 from ouc_tools.bags.reader import Bag
@@ -18,8 +18,6 @@ from ouc_tools.history.events import AlarmHistory
 from ouc_tools.history.logbook import Clock, history_of
 
 _OURS, _REPORTS = "stabilizer/command", "/diagnostics"
-_MODES = (alarms.ACTIVE, alarms.STANDBY, alarms.DEGRADED, alarms.FAULT)
-_CODES = {each.text: each.code for each in Alarm}
 
 
 def ship_prefix(bag: Bag, imu: str) -> str:
@@ -47,10 +45,6 @@ class BagStatuses:
         elif self._prefix + _OURS in bag.topics and bag.topics.get(_REPORTS) == TOPICS[_REPORTS]:
             self.topic = _REPORTS
 
-    @property
-    def are_typed(self) -> bool:
-        return bool(self._heard) and self.topic != _REPORTS
-
     def add(self, received_ns: int, message: Any) -> None:
         if self.topic != _REPORTS:
             node = message.node.rpartition("/")[2]
@@ -60,7 +54,7 @@ class BagStatuses:
             node = report.name.removeprefix(self._prefix)
             self._is_simulated |= node == SIMULATOR
             if node in (*ONBOARD, *RECORDERS) and (
-                status := _reported(report)
+                status := status_from_diagnostics(report)
             ) != self._reported.get(node):
                 self._reported[node] = status
                 self._heard.append(Heard(received_ns * 1e-9, node, status))
@@ -81,17 +75,3 @@ def _names_simulator(bag: Bag) -> bool:
         )
         return any(each.pattern.endswith(f"/{SIMULATOR}") for each in sections)
     return False
-
-
-def _reported(report: Any) -> Status:
-    """From the time before `status`, when there was only a level and a line of text."""
-    mode, _, reason = report.message.partition(": ")
-    level = min(int(report.level), alarms.ERROR)
-    if mode not in _MODES:
-        mode, reason = alarms.DEGRADED if level else alarms.ACTIVE, report.message
-    texts = filter(None, reason.split("; "))
-    return Status(mode, tuple(Raised(_code(text), level, (), text) for text in texts))
-
-
-def _code(text: str) -> str:
-    return _CODES.get(text, Alarm.INPUT_SILENT.code if "silent" in text else "")

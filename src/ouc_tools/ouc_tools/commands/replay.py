@@ -56,7 +56,7 @@ def execute(arguments: argparse.Namespace) -> shared.Outcome:
     if (arguments.fast or arguments.external) and not arguments.publish:
         raise InputError("--fast and --external need --publish")
     recording = load_recording(arguments.bag, {t: getattr(arguments, t) for t in TOPIC_FLAGS})
-    recorded, streams = recording.configuration(), recording.streams
+    recorded, streams = recording.configuration, recording.streams
     flags = shared.chosen_parameters(arguments)
     configuration = load_configuration(arguments.params, flags, base=recorded)
     configuration.roll_stabilizer.verify("vessel")

@@ -24,7 +24,7 @@ from ouc_roll_stabilizer.stabilizer.inputs import (
     FinSample,
     StabilizerTopics,
 )
-from ouc_roll_stabilizer.stabilizer.redesign.record import recorded_request
+from ouc_roll_stabilizer.stabilizer.redesign.record import is_of_this_release, recorded_request
 from ouc_roll_stabilizer.stabilizer.stabilizer import Stabilizer
 from ouc_tools.configuration import Configuration
 from ouc_tools.history.events import AlarmHistory
@@ -33,13 +33,12 @@ from vessel_model import load_vessel
 
 # A bag that begins in mid-voyage lacks the filters' states, which are forgotten in this time.
 _CATCH_UP_PERIODS = 25
-_DELAY_CORRECTION = (
-    "loop_delay_s was changed under way. The release that recorded this left its observers and "
-    "monitors on the first value; they now follow it, so the commands can differ from then on."
+_OTHER_RELEASE = (
+    "Another release recorded this bag, and replay runs today's law, so the commands can differ"
 )
-_STAMPS_CORRECTION = (
-    "The IMU's stamps are no measure of time. The release that recorded this went by them "
-    "whenever they moved; arrival times are now used, so the commands can differ from then on."
+_STAMPS_UNUSABLE = (
+    "The IMU's stamps are no measure of time, so the nodes went by its arrival times. The "
+    "recorder's stand in, so the commands can differ."
 )
 _FINS_UNRECORDED = (
     f"The stabilizer used {FINS}, which was not recorded. The fins' mean stands in, so the "
@@ -62,7 +61,7 @@ class Replayed:
         self.history: AlarmHistory | None = None  # its own, where that is not the recorded one
         self.differences_rad: list[float] = []
         self.designs, self.skipped_s, self.compared_from_ns = 0, 0.0, -math.inf
-        self.corrections: list[str] = []  # made since the bag was recorded
+        self.corrections: list[str] = []  # why its commands can differ from the recorded ones
 
     def name_correction(self, text: str) -> None:
         self.corrections += [text] * (text not in self.corrections)
@@ -83,7 +82,9 @@ class ExactReplay:
         self._streams, self._configuration = recording.streams, configuration
         self._vessel = load_vessel(configuration.roll_stabilizer.vessel)
         self._result, self._mid_voyage = Replayed(recording), recording.mid_voyage
-        self._has_status = recording.statuses.are_typed
+        designs = recording.streams["stabilizer/design"].entries
+        if not all(is_of_this_release(each.value) for each in designs):
+            self._result.name_correction("; ".join([_OTHER_RELEASE, *recording.changes]) + ".")
 
     def run(self, advance: Callable[[float], None]) -> Replayed:
         first = self._streams["stabilizer/command"].entries[0]
@@ -138,8 +139,8 @@ class ExactReplay:
             uses = [sources[use.topic].as_used(use, received_ns) for use in known]
             sample = Sample(stamp_ns, motion, received_ns * 1e-9)
             outputs = stabilizer.step(topics.inputs(sample, uses))
-            if stabilizer.clock.trouble and JOINT_TOPICS[0] not in [use.topic for use in uses]:
-                self._result.name_correction(_STAMPS_CORRECTION)  # the two came in one release
+            if stabilizer.clock.trouble:
+                self._result.name_correction(_STAMPS_UNUSABLE)
             requests.add(Entry(received_ns, stamp_ns, tuple(outputs.command_rad[0].tolist())))
         return requests
 
@@ -172,10 +173,6 @@ class ExactReplay:
         message = min(found, key=lambda entry: abs(entry.received_ns - near_ns)).value
         request = recorded_request(self._vessel, self._configuration.roll_stabilizer, message)
         stabilizer.laws.offer(0, controllers.design(request))
-        delay_s = stabilizer.designs[0].request.settings.loop_delay_s
-        # Bags have had `status` for as long as every block has followed the delay.
-        if request.settings.loop_delay_s != delay_s and not self._has_status:
-            self._result.name_correction(_DELAY_CORRECTION)
         self._result.designs += 1
 
     def _limit(self, requests: Stream) -> None:

@@ -1,11 +1,11 @@
 """A bag's messages, held so that replay can look each up as the nodes used it."""
 
-import dataclasses
 import json
 from array import array
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -14,14 +14,17 @@ import numpy as np
 
 from ouc_common.errors import InputError
 from ouc_common.readers import nanoseconds, read_joints
+from ouc_roll_stabilizer import controllers
 from ouc_roll_stabilizer.blocks.pairing import ABSENT, TIMED_OUT, USED, Use
 from ouc_roll_stabilizer.blocks.readers import READERS
+from ouc_roll_stabilizer.bringup.sections import read_sections
+from ouc_roll_stabilizer.migration import BagMigration
 from ouc_roll_stabilizer.recording.bag import PARAMETERS_FILE, VESSEL_FILE
 from ouc_roll_stabilizer.topics import TOPICS
 from ouc_tools.bags.reader import Bag
 from ouc_tools.bags.speed_topic import find_speed
 from ouc_tools.bags.statuses import BagStatuses, ship_prefix
-from ouc_tools.configuration import Configuration, load_configuration
+from ouc_tools.configuration import Configuration, read_configuration
 from ouc_tools.history.events import AlarmHistory
 from ouc_tools.history.logbook import Clock, ship_clock
 from ouc_tools.progress import progress_bar
@@ -85,7 +88,7 @@ class Stream:
         return Use(self.topic, USED, use.stamp_ns, value)
 
 
-@dataclasses.dataclass(frozen=True)
+@dataclass(frozen=True)
 class Recording:
     path: Path
     streams: dict[str, Stream]
@@ -94,6 +97,8 @@ class Recording:
     statuses: BagStatuses
     acceleration_z_mps2: float  # the IMU's median
     notes: list[str]
+    configuration: Configuration  # as recorded
+    changes: list[str]  # to the stabilizer's parameters, since it was recorded
 
     @cached_property
     def clock(self) -> Clock:
@@ -109,17 +114,17 @@ class Recording:
             self.clock, [own[-1].received_ns * 1e-9 for own in inputs if own]
         )
 
-    def configuration(self) -> Configuration:
-        """As recorded: from the bag's own files, or else from its first design."""
-        folder = self.path if self.path.is_dir() else self.path.parent
-        own = folder / PARAMETERS_FILE
-        configuration = load_configuration(own if own.is_file() else None, {})
-        if designs := self.streams["stabilizer/design"].entries:
-            former = configuration.roll_stabilizer.former_values()
-            recorded = json.loads(designs[0].value.parameters_json)
-            configuration = configuration.updated(former | recorded)
-        vessel = {"vessel": str(folder / VESSEL_FILE)} if (folder / VESSEL_FILE).is_file() else {}
-        return configuration.updated({"state_folder": "", **vessel})
+
+def _configuration(path: Path, designs: Stream, migration: BagMigration) -> Configuration:
+    """From the bag's own files, and from its first design."""
+    folder = path if path.is_dir() else path.parent
+    stored = read_sections(own) if (own := folder / PARAMETERS_FILE).is_file() else []
+    sections = [replace(each, pairs=migration.parameters(each.pairs)) for each in stored]
+    configuration = read_configuration(sections, {})
+    if designs.entries:
+        configuration = configuration.updated(json.loads(designs.entries[0].value.parameters_json))
+    vessel = {"vessel": str(folder / VESSEL_FILE)} if (folder / VESSEL_FILE).is_file() else {}
+    return configuration.updated({"state_folder": "", **vessel})
 
 
 def choose_topics(bag: Bag, chosen: Mapping[str, str | None], notes: list[str]) -> dict[str, str]:
@@ -142,6 +147,8 @@ def load_recording(path: Path, chosen: Mapping[str, str | None]) -> Recording:
     streams = {topic: Stream(topic) for topic in _READERS}
     notes: list[str] = []
     accelerations = array("d")
+    migration = BagMigration(controllers.settings().declarations())
+    readers = _READERS | {"stabilizer/design": migration.design}
     with Bag(path) as bag:
         if (bag.message_count or 0) > MAX_MESSAGES:
             raise InputError(
@@ -157,7 +164,7 @@ def load_recording(path: Path, chosen: Mapping[str, str | None]) -> Recording:
             for count, (name, received_ns, message) in enumerate(messages, start=1):
                 if name == statuses.topic:
                     statuses.add(received_ns, message)
-                elif (value := _READERS[ours[name]](message)) is not None:
+                elif (value := readers[ours[name]](message)) is not None:
                     header = getattr(message, "header", None)
                     stamp_ns = nanoseconds(header.stamp) if header else 0
                     streams[ours[name]].add(Entry(received_ns, stamp_ns, value))
@@ -167,7 +174,15 @@ def load_recording(path: Path, chosen: Mapping[str, str | None]) -> Recording:
                     advance(1000)
         if not streams["imu/data"].entries:
             raise InputError(f"{path}: holds no IMU sample with both an orientation and rates")
-        usual = float(np.median(np.nan_to_num(accelerations)))
+        configuration = _configuration(path, streams["stabilizer/design"], migration)
         return Recording(
-            path, streams, bag.cut_short, bag.manifest.mid_voyage, statuses, usual, notes
+            path,
+            streams,
+            cut_short=bag.cut_short,
+            mid_voyage=bag.manifest.mid_voyage,
+            statuses=statuses,
+            acceleration_z_mps2=float(np.median(np.nan_to_num(accelerations))),
+            notes=notes + migration.notes,
+            configuration=configuration,
+            changes=migration.changes,
         )

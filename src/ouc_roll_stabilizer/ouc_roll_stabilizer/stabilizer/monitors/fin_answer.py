@@ -13,19 +13,19 @@ from ouc_roll_stabilizer.stabilizer.observers.disturbance import FREE_ROLL
 from vessel_model import Vessel
 
 _HIGH_PASS, _LOW_PASS = 4.5, 12.0  # times the roll frequency: above the waves, round the probe
-_HIGH_PASSES, _LOW_PASSES = 6, 3  # the waves below the band are far stronger than the noise above
-# A sharp band also keeps out a chop met at speed, and an engine's vibration. It passes less.
-_SHARPER_PASSES, _SHARPER_GAIN = 3, 0.25
+# The band is sharp, to keep out a chop met at speed and an engine's vibration. The waves below it
+# are far stronger than the noise above.
+_HIGH_PASSES, _LOW_PASSES = 9, 6
 _DELAY_SECTIONS = 3  # of Pade's: on a quick boat the IMU is late by half a cycle of this band
 _INSTANT_PERIODS, _QUICK_PERIODS, _SLOW_PERIODS, _HELD_PERIODS = 0.3, 0.8, 2.5, 0.4
 # Of the fins' reach at resonance, after those filters. Noise alone moves the fins by less.
-_LEAST_ACTIVITY, _MOST_ACTIVITY = 0.0007, 0.03
+_LEAST_ACTIVITY, _MOST_ACTIVITY = 0.000175, 0.03
 _LAGS, _LAG_PERIODS = 14, 1 / 60  # a probe takes a whole cycle's delay for none, but these do not
 # Columns of the state.
-_RATE, _ANGLE, _MEANS, _INSTANT, _QUICK, _SLOW, _ROLLS = 0, 1, 2, 4, 7, 10, 13
-_HELD, _SWING, _LAGGED = 15, 16, 17
+_RATE, _MEANS, _INSTANT, _QUICK, _SLOW, _ROLLS = 0, 1, 3, 6, 9, 12
+_HELD, _SWING, _LAGGED = 14, 15, 16
 _FILTERS = _LAGGED + _LAGS
-_DELAYED = _FILTERS + 2 * (_HIGH_PASSES + _LOW_PASSES + 2 * _SHARPER_PASSES)
+_DELAYED = _FILTERS + 2 * (_HIGH_PASSES + _LOW_PASSES)
 _UNTIL_LAG = _DELAYED + 2 * _DELAY_SECTIONS
 _PAST = _UNTIL_LAG + 1
 _AGE = _PAST + _LAGS  # in samples
@@ -35,9 +35,7 @@ _AGE = _PAST + _LAGS  # in samples
 def _watch(
     states: Array, signals: Array, observed: Array, delays_s: Array, step_s: float, constants: Array
 ) -> None:
-    frequency, damping, most, sharp = constants
-    high_passes = _HIGH_PASSES + _SHARPER_PASSES * int(sharp)
-    passes = high_passes + _LOW_PASSES + _SHARPER_PASSES * int(sharp)
+    frequency, damping, most = constants
     high, low = _HIGH_PASS * frequency * step_s, _LOW_PASS * frequency * step_s
     high, low = high / (1 + high), low / (1 + low)
     cycles = frequency * step_s / (2 * math.pi)
@@ -46,27 +44,24 @@ def _watch(
         roll, rate = signals[lane, COLUMN.roll], signals[lane, COLUMN.roll_rate]
         moment = (rate - state[_RATE]) / step_s + damping * rate + frequency**2 * roll
         state[_AGE] += 1
-        if sharp and state[_AGE] <= 2:
-            # From where she is: the sharp band would ring for a period after a step.
+        if state[_AGE] <= 2:
+            # From where the ship is: the sharp band would ring for a period after a step.
             state[_FILTERS:_PAST] = 0.0
             state[_FILTERS], state[_FILTERS + 1], state[_DELAYED:_UNTIL_LAG] = moment, angle, angle
-        if sharp:
-            # The moment is a difference, and so another half step late.
-            section_s = (delays_s[lane] + step_s / 2) / _DELAY_SECTIONS
-            for at in range(_DELAYED, _UNTIL_LAG, 2):
-                before, lagged = state[at], state[at + 1]
-                lagged += (angle + before - 2 * lagged) * step_s / (step_s + section_s)
-                state[at], state[at + 1], angle = angle, lagged, 2 * lagged - angle
-        else:
-            angle = state[_ANGLE] + (angle - state[_ANGLE]) * step_s / (delays_s[lane] + step_s)
-        state[_RATE], state[_ANGLE] = rate, angle
+        # The moment is a difference, and so another half step late.
+        section_s = (delays_s[lane] + step_s / 2) / _DELAY_SECTIONS
+        for at in range(_DELAYED, _UNTIL_LAG, 2):
+            before, lagged = state[at], state[at + 1]
+            lagged += (angle + before - 2 * lagged) * step_s / (step_s + section_s)
+            state[at], state[at + 1], angle = angle, lagged, 2 * lagged - angle
+        state[_RATE] = rate
         state[_HELD] += cycles / _HELD_PERIODS * (angle - state[_HELD])
         state[_SWING] += cycles / _QUICK_PERIODS * (angle * angle - state[_SWING])
-        for i in range(passes):
-            at, share = _FILTERS + 2 * i, high if i < high_passes else low
+        for i in range(_HIGH_PASSES + _LOW_PASSES):
+            at, share = _FILTERS + 2 * i, high if i < _HIGH_PASSES else low
             state[at] = slow_moment = state[at] + share * (moment - state[at])
             state[at + 1] = slow_angle = state[at + 1] + share * (angle - state[at + 1])
-            if i < high_passes:
+            if i < _HIGH_PASSES:
                 moment, angle = moment - slow_moment, angle - slow_angle
             else:
                 moment, angle = slow_moment, slow_angle
@@ -99,7 +94,7 @@ class Band(NamedTuple):
 class FinAnswer:
     """Its attributes are views of the state, by lane."""
 
-    def __init__(self, vessel: Vessel, lanes: int, *, sharp: bool) -> None:
+    def __init__(self, vessel: Vessel, lanes: int) -> None:
         frequency, speed_mps = vessel.roll_frequency_radps, vessel.service_speed_mps
         gain = vessel.linear_model(speed_mps)[1][ROLL_RATE, FIN]
         self.gain_per_speed_squared = gain / speed_mps**2
@@ -108,8 +103,8 @@ class FinAnswer:
             -2 * vessel.roll_pole(speed_mps).real,
             _MOST_ACTIVITY * reach_rad * abs(gain),
         )
-        self._constants = np.array([frequency, damping, most, sharp])
-        least_rad = _LEAST_ACTIVITY * reach_rad * (_SHARPER_GAIN if sharp else 1.0)
+        self._constants = np.array([frequency, damping, most])
+        least_rad = _LEAST_ACTIVITY * reach_rad
         self.least_power = max(least_rad, 1e-9) ** 2
         self._states = np.zeros((lanes, _AGE + 1))
         columns = self._states.T

@@ -81,7 +81,7 @@ class FinsMonitor(Monitor):
 
     def _make_room(self, count: int) -> None:
         """Each fin takes a lane of the check. The last of the swings is the command's."""
-        self._check = ServoCheck(self.vessel, self.settings, count)
+        self._check = ServoCheck(self.vessel, count)
         self._signals, self._is_fresh = np.zeros((count, len(COLUMN))), True
         self._means, self._swings = np.zeros((2, count + 1))
         self._still_for = np.zeros(count)

@@ -6,7 +6,6 @@ sharper than any wave. So the fins' moment is compared with the hull's above the
 """
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
@@ -21,7 +20,7 @@ from vessel_model import Vessel
 # against false alarms there and on both benches.
 _REVERSED = -0.33  # a correlation
 # Strong fins are doubted sooner: they show more clearly, and can do more harm.
-_DOUBTFUL, _DOUBTFUL_AT_SPEED_SHARES = (-0.27, -0.15), (0.6, 0.9)
+_DOUBTFUL, _DOUBTFUL_AT_SPEED_SHARES = (-0.37, -0.25), (0.6, 0.9)
 _PROBATION_PERIODS = 3.5  # outlasts the opening of the fins' travel, with its probe
 _EARLY_PERIODS, _LATE_PERIODS, _SUSPECTED_PERIODS = 1.6, 1.0, 2.0
 _ACCUSED_PERIODS, _TRUST_PERIODS, _MOST_TRUST = 15.0, 100.0, 0.45
@@ -37,42 +36,21 @@ _WORSE, _SURELY_HELPING = 1.3, 0.4
 _LEAST_ROLL_RAD = math.radians(1)  # less does no harm, whatever the ratio
 # Reversed fins can also run away to one side and stay there, where they show no corners.
 _PINNED_SHARE, _RUNAWAY_SHARE = 0.85, 0.25
-
-
-class _Allowance(NamedTuple):
-    """The defaults are for `allow_for_flaws`. Margins are added to a correlation's bound."""
-
-    first_periods: float = 0.5  # of the probe, before which nothing is judged
-    last_periods: float = 1.8  # after which the law outweighs the probe
-    early_margin: float = 0.1  # a short look must show more
-    doubt_margin: float = 0.1
-    trust_step: float = 0.15  # each doubt makes the next one harder to raise, for a while
-    plainly_reversed: float = -0.6  # a weaker accusation must hold at a second probe
-    violent_rad: float = math.radians(20)  # RMS; such a roll's own overtones drown the probe
-    play_rad: float = math.radians(2)  # of the fins, which backlash may swallow
-    activity: float = 2.5  # times the least, to count as work
-    worse_periods: float = 2.4  # longer than a lull in what the waves alone would cause
-
-
-_NO_ALLOWANCE = _Allowance(
-    first_periods=0.8,
-    last_periods=_PROBATION_PERIODS,
-    early_margin=0.0,
-    doubt_margin=0.0,
-    trust_step=0.0,
-    plainly_reversed=2.0,  # as any correlation is
-    violent_rad=math.inf,
-    play_rad=0.0,
-    activity=1.0,
-    worse_periods=_SUSPECTED_PERIODS,
-)
+# Of the probe: nothing is judged before the first, and after the last the law outweighs it.
+_FIRST_PERIODS, _LAST_PERIODS = 0.5, 1.8
+_EARLY_MARGIN = 0.1  # on a correlation's bound, since a short look must show more
+_TRUST_STEP = 0.15  # each doubt makes the next one harder to raise, for a while
+_PLAINLY_REVERSED = -0.6  # a weaker accusation must hold at a second probe
+_VIOLENT_RAD = math.radians(20)  # RMS; such a roll's own overtones drown the probe
+_PLAY_RAD = math.radians(2)  # of the fins, which backlash may swallow
+_ACTIVITY = 2.5  # times the least, to count as work
+_WORSE_PERIODS = 2.4  # longer than a lull in what the waves alone would cause
 
 
 class ResponseMonitor(Monitor):
     def __init__(self, vessel: Vessel, settings: StabilizerSettings, lanes: int) -> None:
         super().__init__(vessel, settings, lanes)
-        self._allowed = _Allowance() if settings.allow_for_flaws else _NO_ALLOWANCE
-        self._answer = FinAnswer(vessel, lanes, sharp=settings.allow_for_flaws)
+        self._answer = FinAnswer(vessel, lanes)
         self._deaf_for, self._worse_for, self._periods = np.zeros((3, lanes))
         self._trust, self._accused_for, self._late_for = np.zeros((3, lanes))
         self._lift_share = 1.0
@@ -88,13 +66,13 @@ class ResponseMonitor(Monitor):
 
     def review(self, elapsed_s: float, seen: Seen, verdict: Verdict) -> None:
         self._lift_share = seen.lift_share
-        idle = (seen.used_s == 0) & self.settings.allow_for_flaws  # probation is yet to come
+        idle = seen.used_s == 0  # probation is yet to come
         idle |= seen.engagement < _SETTLED
         self._forget(idle | seen.imu.suspect() | verdict.withheld[:, FIN])
         if seen.inputs.speed_mps is not None and self.settings.disengage_if_worse:
             self._judge(seen.inputs.speed_mps, elapsed_s / self.vessel.roll_period_s, verdict)
-            # Closing the fins sets her swinging, which alone would pass for a roll made worse.
-            self._forget(verdict.doubted, rolls_too=not self.settings.allow_for_flaws)
+            # Closing the fins sets the ship swinging, which alone would pass for a roll made worse.
+            self._forget(verdict.doubted, rolls_too=False)
 
     def _forget(self, lanes: Array, *, rolls_too: bool = True) -> None:
         self._answer.forget(lanes, rolls_too=rolls_too)
@@ -102,24 +80,22 @@ class ResponseMonitor(Monitor):
 
     def _judge(self, speeds_mps: Array, elapsed_periods: float, verdict: Verdict) -> None:
         """Feedback can make waves look like a wrong answer, so only the probe convicts."""
-        allowed, answer = self._allowed, self._answer
+        answer = self._answer
         gains = answer.gain_per_speed_squared * speeds_mps**2
         self._periods += elapsed_periods
         on_probation = self._periods < _PROBATION_PERIODS
         against, plainly = self._against(gains, speeds_mps, on_probation)
         deaf, pinned = self._deaf(gains, elapsed_periods), self._pinned(gains)
-        against &= ~on_probation | (self._periods < allowed.last_periods)
+        against &= ~on_probation | (self._periods < _LAST_PERIODS)
         accused = (against | deaf) & on_probation
         convicted = accused & (plainly | (self._accused_for > 0))
-        convicted &= answer.roll_power < allowed.violent_rad**2  # the doubt still closes the fins
+        convicted &= answer.roll_power < _VIOLENT_RAD**2  # the doubt still closes the fins
         self._accused_for = np.where(accused, _ACCUSED_PERIODS, self._accused_for - elapsed_periods)
         doubted = (against | pinned | (deaf & (self._trust < _TRUSTED))) & ~on_probation
-        self._trust = np.minimum(
-            self._trust + allowed.trust_step * (doubted & ~pinned), _MOST_TRUST
-        )
+        self._trust = np.minimum(self._trust + _TRUST_STEP * (doubted & ~pinned), _MOST_TRUST)
         self._trust *= 1 - elapsed_periods / _TRUST_PERIODS
         verdict.doubted |= doubted | (accused & ~convicted)
-        verdict.gently |= doubted & ~against & self.settings.allow_for_flaws
+        verdict.gently |= doubted & ~against
         for lanes, alarm in (
             (self._worse(elapsed_periods), Alarm.ROLL_WORSE),
             (deaf & convicted, Alarm.FINS_UNANSWERED),
@@ -129,20 +105,19 @@ class ResponseMonitor(Monitor):
 
     def _against(self, gains: Array, speeds_mps: Array, on_probation: Array) -> tuple[Array, Array]:
         """Whether the hull moves against the fins, and whether it plainly does."""
-        allowed, answer = self._allowed, self._answer
+        answer = self._answer
         moments, products, angles = np.where(on_probation, answer.quick, answer.instant)
         products, most = np.sign(gains) * products, np.sqrt(moments * angles)
         shares = speeds_mps / self.vessel.service_speed_mps
-        doubtful = np.interp(shares, _DOUBTFUL_AT_SPEED_SHARES, _DOUBTFUL) - allowed.doubt_margin
-        periods = allowed.first_periods, _EARLY_PERIODS
-        early = np.interp(self._periods, periods, (allowed.early_margin, 0.0))
+        doubtful = np.interp(shares, _DOUBTFUL_AT_SPEED_SHARES, _DOUBTFUL)
+        early = np.interp(self._periods, (_FIRST_PERIODS, _EARLY_PERIODS), (_EARLY_MARGIN, 0.0))
         against = (
             products < np.where(on_probation, _REVERSED - early, doubtful - self._trust) * most
         )
-        least_power = answer.least_power * np.where(on_probation, 1.0, allowed.activity)
-        against &= (angles > least_power) & (self._periods > allowed.first_periods)
+        least_power = answer.least_power * np.where(on_probation, 1.0, _ACTIVITY)
+        against &= (angles > least_power) & (self._periods > _FIRST_PERIODS)
         against &= products > -_MOST_GAIN * np.abs(gains) * angles
-        return against, products < allowed.plainly_reversed * most
+        return against, products < _PLAINLY_REVERSED * most
 
     def _deaf(self, gains: Array, elapsed_periods: float) -> Array:
         """Below the least gain by more than noise could explain."""
@@ -162,14 +137,14 @@ class ResponseMonitor(Monitor):
         late &= (best < _LATE_MOST_GAIN * np.abs(gains) * angles) & self._working & ~self._helping
         late &= (self._periods > _PROBATION_PERIODS) & (best > -products.min(axis=0))  # or a tone
         self._late_for = (self._late_for + elapsed_periods) * late
-        return (self._late_for > _LATE_PERIODS) & self.settings.allow_for_flaws
+        return self._late_for > _LATE_PERIODS
 
     @property
     def _working(self) -> Array:
         """By more than backlash could swallow, or than the law's answer to vibration."""
-        answer, allowed = self._answer, self._allowed
-        in_band = answer.slow.angles > allowed.activity**2 * answer.least_power
-        return in_band & (answer.fin_power > allowed.play_rad**2)
+        answer = self._answer
+        in_band = answer.slow.angles > _ACTIVITY**2 * answer.least_power
+        return in_band & (answer.fin_power > _PLAY_RAD**2)
 
     @property
     def _helping(self) -> Array:
@@ -185,4 +160,4 @@ class ResponseMonitor(Monitor):
     def _worse(self, elapsed_periods: float) -> Array:
         least = np.maximum(_WORSE**2 * self._answer.free_roll_power, _LEAST_ROLL_RAD**2)
         self._worse_for = (self._worse_for + elapsed_periods) * (self._answer.roll_power > least)
-        return self._worse_for > self._allowed.worse_periods
+        return self._worse_for > _WORSE_PERIODS

@@ -40,10 +40,10 @@ def _compare(states: Array, commanded: Array, signals: Array, step_s: float, lim
 class ServoCheck:
     """How much further each angle is from its command than a worn servo's would be."""
 
-    def __init__(self, vessel: Vessel, settings: StabilizerSettings, lanes: int) -> None:
+    def __init__(self, vessel: Vessel, lanes: int) -> None:
         lags_s, period_s = np.maximum(vessel.time_constants_s, 1e-9), vessel.roll_period_s
         extra_lag_s = min(_EXTRA_LAG_PERIODS * period_s, _MAX_EXTRA_LAG_S)
-        worn_rates = _WORN_RATE_SHARE * vessel.max_rates_radps * settings.allow_for_flaws
+        worn_rates = _WORN_RATE_SHARE * vessel.max_rates_radps
         self._limits = np.array([*lags_s, *worn_rates, extra_lag_s, _AVERAGE_PERIODS * period_s])
         self._states = np.zeros((lanes, 2, 3))
         self.excess_rad = self._states[:, :, 2]
@@ -58,7 +58,7 @@ class ServoCheck:
 class ServoMonitor(Monitor):
     def __init__(self, vessel: Vessel, settings: StabilizerSettings, lanes: int) -> None:
         super().__init__(vessel, settings, lanes)
-        self._check, self._dropped = ServoCheck(vessel, settings, lanes), np.zeros((lanes, 2), bool)
+        self._check, self._dropped = ServoCheck(vessel, lanes), np.zeros((lanes, 2), bool)
         self._silent: set[str] = set()
         self._lift_share, self._by_mean = 1.0, True
 

@@ -20,7 +20,7 @@ _PROBED = 0.7  # of the opening, by when half of the travel is open
 _PROBE_FREQUENCY, _PROBE_RATE_SHARE = 6.0, 0.35
 _MAX_PROBE_RAD = math.radians(2)  # so that a slow ship's fins do not swing visibly
 _IN_USE_RAD = math.radians(0.5)  # fins that rest in calm water have proved nothing yet
-_SHARE, _USED_S, _READY_S, _DOUBTS, _CLOSING, _FIN_CUT = range(6)
+_SHARE, _USED_S, _READY_S, _CLOSING, _FIN_CUT = range(5)
 
 
 @Kernel
@@ -33,9 +33,9 @@ def _shape(
     step_s: float,
     constants: Array,
 ) -> None:
-    fade_s, period_s, travel_rad, probe_rad, probe_radps, for_flaws = constants
+    fade_s, period_s, travel_rad, probe_rad, probe_radps = constants
     for lane in range(len(command)):
-        share, used_s, ready_s, doubts, closing, _ = states[lane]
+        share, used_s, ready_s, closing, _ = states[lane]
         share = min(max(share + (step_s if wanted[lane] else -step_s) / fade_s, 0.0), 1.0)
         gain = share * share * (3 - 2 * share)
         command[lane, RUDDER] *= gain * shares[lane, RUDDER]
@@ -52,15 +52,13 @@ def _shape(
         opening = max(_FIRST_OPENING + opened * opened, closing)
         most = opening * travel_rad if opened < 1 else math.inf
         # Scaled down too, or the law's answer to a chop or to vibration would drown the probe.
-        scale = min(most / (_PROBED**2 * travel_rad), 1.0) if for_flaws else 1.0
+        scale = min(most / (_PROBED**2 * travel_rad), 1.0)
         command[lane, FIN] = min(max(scale * asked, -most), most)
         cut = command[lane, FIN] - asked
         if probed < _PROBED:
-            # Without `allow_for_flaws`, only another tone can show a delay of one whole cycle.
-            tone_radps = probe_radps * (1.0 if for_flaws else (1.0, 1.4, 0.75)[int(doubts) % 3])
             window = min(4 * math.sin(math.pi * probed / _PROBED), 1.0) * shares[lane, FIN]
-            command[lane, FIN] += window * probe_rad * math.sin(tone_radps * used_s)
-        states[lane] = share, used_s, ready_s, doubts, closing, cut
+            command[lane, FIN] += window * probe_rad * math.sin(probe_radps * used_s)
+        states[lane] = share, used_s, ready_s, closing, cut
 
 
 class Supervisor:
@@ -80,8 +78,7 @@ class Supervisor:
         probe_rad = _PROBE_RATE_SHARE * vessel.fins.max_rate_radps / probe_radps
         probe_rad = min(probe_rad, _MAX_PROBE_RAD) * settings.disengage_if_worse
         fade_s, travel_rad = settings.fade_periods * period_s, vessel.fins.max_angle_rad
-        probe = probe_rad, probe_radps, settings.allow_for_flaws
-        self._constants = np.array([fade_s, period_s, travel_rad, *probe])
+        self._constants = np.array([fade_s, period_s, travel_rad, probe_rad, probe_radps])
 
     def enable(self, on: bool, seen: Seen) -> None:
         """Enabling also clears a latched fault, and gives dropped actuators another chance."""
@@ -111,7 +108,6 @@ class Supervisor:
         self._shares = verdict.shares * self.usable
         verdict.report((self.usable & self.chosen).sum(axis=1) == 0, Alarm.NO_ACTUATOR())
         self._states[verdict.doubted, _USED_S : _READY_S + 1] = 0.0
-        self._states[verdict.doubted, _DOUBTS] += 1
         self._states[verdict.gently, _CLOSING] = 1.0
         self._wanted = self.enabled & ~verdict.paused & (seen.inputs.speed_mps is not None)
         # What is dangerous stops at once; the limiter then centres the fins at their rate limit.

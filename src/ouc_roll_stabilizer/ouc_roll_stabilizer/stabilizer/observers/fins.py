@@ -45,9 +45,8 @@ class Fin:
 
 
 class Fins:
-    def __init__(self, vessel: Vessel, *, learns_offsets: bool) -> None:
+    def __init__(self, vessel: Vessel) -> None:
         self._period_s, self._lag_s = vessel.roll_period_s, max(vessel.fins.time_constant_s, 1e-9)
-        self._most_offset_rad = MOST_OFFSET_RAD * learns_offsets
         self._most_lift_rad = vessel.within_stall.fins.max_angle_rad
         self._impossible_rad = _PAST_ITS_STOP * vessel.fins.max_angle_rad
         gain = vessel.linear_model(1.0)[1][ROLL_RATE, FIN]
@@ -125,8 +124,7 @@ class Fins:
 
     def _measure(self, fin: Fin, step_s: float, angle_rad: float) -> None:
         if not fin.lost:
-            most_rad = self._most_offset_rad
-            apart_rad = min(max(angle_rad - self.model_rad, -most_rad), most_rad)
+            apart_rad = min(max(angle_rad - self.model_rad, -MOST_OFFSET_RAD), MOST_OFFSET_RAD)
             fin.offset_age_s = min(fin.offset_age_s + step_s, OFFSET_PERIODS * self._period_s)
             fin.offset_rad += (apart_rad - fin.offset_rad) * step_s / (fin.offset_age_s + 1e-9)
         fin.read_rad, fin.error_rad = angle_rad, angle_rad - fin.offset_rad - self.model_rad

@@ -45,10 +45,10 @@ class ServoTracker:
     Its columns are the first of the limiter's report: rudder, fin and steering.
     """
 
-    def __init__(self, vessel: Vessel, lanes: int, *, learns_offsets: bool) -> None:
+    def __init__(self, vessel: Vessel, lanes: int) -> None:
         lags_s = np.maximum(vessel.time_constants_s[[RUDDER, FIN, RUDDER]], 1e-9)
         memory_s = OFFSET_PERIODS * vessel.roll_period_s
-        self._constants = np.array([*lags_s, MOST_OFFSET_RAD * learns_offsets, memory_s])
+        self._constants = np.array([*lags_s, MOST_OFFSET_RAD, memory_s])
         self._offsets = np.zeros((lanes, 2, 3))
         self._unmeasured = np.full((lanes, 2), np.nan)
         self.angles_rad = np.zeros((lanes, 3))

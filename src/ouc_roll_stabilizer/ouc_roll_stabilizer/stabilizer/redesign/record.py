@@ -1,15 +1,35 @@
 """A request as the JSON of `stabilizer/design`, from which replay makes the same design."""
 
 import dataclasses
+import hashlib
 import json
+from functools import cache
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+import ouc_common
+import ouc_roll_stabilizer
+import vessel_model
 from ouc_common.readers import nanoseconds
 from ouc_roll_stabilizer.controllers.law import SEA_GRID, Request, Sea, Servo
 from ouc_roll_stabilizer.settings import StabilizerSettings
 from vessel_model import Vessel
+
+
+@cache
+def source_digest() -> str:
+    """Of the code that runs on board, by which replay knows a bag of another release."""
+    digest = hashlib.sha256()
+    for package in (ouc_common, vessel_model, ouc_roll_stabilizer):
+        for path in sorted(Path(package.__path__[0]).rglob("*.py")):
+            digest.update(path.read_bytes())
+    return digest.hexdigest()[:12]
+
+
+def is_of_this_release(message: Any) -> bool:
+    return json.loads(message.context_json)["source_digest"] == source_digest()
 
 
 def parameters_json(request: Request) -> str:
@@ -22,6 +42,7 @@ def context_json(request: Request) -> str:
     context["servos"] = [each._asdict() for each in request.servos]
     context["may_plan"] = request.may_plan
     context["lift_share"] = request.lift_share
+    context["source_digest"] = source_digest()
     if request.sea:
         context["sea"] = {
             "grid": [SEA_GRID[0], SEA_GRID[-1]],
@@ -38,10 +59,19 @@ def recorded_request(vessel: Vessel, settings: StabilizerSettings, message: Any)
     if recorded := context.get("sea"):
         grid = np.geomspace(recorded["grid"][0], recorded["grid"][1], len(recorded["density"]))
         density = np.interp(SEA_GRID, grid, recorded["density"])
-        sea = Sea(density, recorded["noise_radps"], recorded.get("has_lasted", False))
+        sea = Sea(density, recorded["noise_radps"], recorded["has_lasted"])
     settings = settings.updated(json.loads(message.parameters_json))
-    asked = message.sample_period_s, message.cause, nanoseconds(message.requested_at)
-    known = sea, tuple(context["actuators"]), context.get("extra_fin_lag_s", 0.0)
-    servos = tuple(Servo(**each) for each in context.get("servos", ()))
-    left = context.get("may_plan", True), context.get("lift_share", 1.0)
-    return Request(vessel, settings, context["speed_mps"], *asked, *known, servos, *left)
+    return Request(
+        vessel,
+        settings,
+        speed_mps=context["speed_mps"],
+        sample_period_s=message.sample_period_s,
+        cause=message.cause,
+        stamp_ns=nanoseconds(message.requested_at),
+        sea=sea,
+        usable=tuple(context["actuators"]),
+        extra_fin_lag_s=context["extra_fin_lag_s"],
+        servos=tuple(Servo(**each) for each in context["servos"]),
+        may_plan=context["may_plan"],
+        lift_share=context["lift_share"],
+    )

@@ -54,6 +54,14 @@ def write_scenario(tmp_path):
 
 
 @pytest.fixture
+def patient(tmp_path):
+    """Parameters for a ship in lock-step, which on a busy machine pauses longer than an IMU may."""
+    path = tmp_path / "patient.yaml"
+    path.write_text("/**: {ros__parameters: {imu_timeout_s: 60, input_timeout_s: 60}}\n")
+    return path
+
+
+@pytest.fixture
 def scenario(write_scenario, naval):
     from vessel_sim.scenario_file import load_scenario
 

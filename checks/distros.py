@@ -117,7 +117,7 @@ def main() -> int:
             "'SciPy', scipy.__version__, 'rclpy', '.'.join(map(str, rclpy_version())))"
         )
         run(python, "-c", versions, check=True)
-        if run(python, "-m", "pytest", "--numprocesses", 2, "-m", "not slow", *TESTS):
+        if run(python, "-m", "pytest", "--numprocesses", 2, *TESTS):
             failed.append(name)
     print(f"FAIL: {', '.join(failed)}" if failed else "PASS")
     return bool(failed)

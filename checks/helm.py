@@ -21,7 +21,7 @@ from playwright.sync_api import sync_playwright
 
 sys.path.append(str(Path(__file__).parents[1] / "src/ouc_tools/test"))
 from helm_rig import await_situation, free_port, open_page, under_way
-from outside_ship import OutsideShip, ship_beside_ouc
+from outside_ship import OutsideShip, ShipAt50Hz, ship_beside_ouc
 
 PAGES, ROUNDS, MOST_SLOWER = 10, 6, 1.2
 READINGS, WARM_READINGS, MOST_GROWTH_PERCENT, VISIT_S = 10, 2, 2, 15.0
@@ -143,7 +143,8 @@ def main() -> int:
     parser.add_argument("--minutes", type=float, default=60, help="by the clock, for the memory")
     arguments, marks = parser.parse_args(), Marks()
     os.sched_setaffinity(0, BOAT_CORES)
-    with ship_beside_ouc("--engage", stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as ship:
+    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    with ship_beside_ouc("--engage", kind=ShipAt50Hz, **quiet) as ship:
         ship.run(10)
         if arguments.only != "memory":
             delay(ship, marks)

@@ -11,7 +11,7 @@ import psutil
 from marks import Marks
 
 sys.path.append(str(Path(__file__).parents[1] / "src/ouc_tools/test"))
-from outside_ship import OutsideShip, node_processes, ship_beside_ouc, stamp_of
+from outside_ship import OutsideShip, ShipAt50Hz, node_processes, ship_beside_ouc, stamp_of
 
 ROUNDS, ROUND_S = 3, 15.0
 WARM_AT, MOST_GROWTH_PERCENT, MOST_SLOWER = 0.3, 5, 1.5
@@ -77,7 +77,9 @@ def main() -> int:
     duration_s, marks = 60 * parser.parse_args().minutes, Marks()
     with (
         tempfile.TemporaryDirectory() as folder,
-        ship_beside_ouc("--engage", "--black-box", folder, "--black-box-mb", 50) as ship,
+        ship_beside_ouc(
+            "--engage", "--black-box", folder, "--black-box-mb", 50, kind=ShipAt50Hz
+        ) as ship,
     ):
         ship.run(10)
         delay(ship, marks)

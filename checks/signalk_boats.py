@@ -24,12 +24,12 @@ from sensor_msgs.msg import Imu, JointState
 from ouc_common.nodes.messages import EVERY_LATCHED, FROM_ANYONE
 
 sys.path.append(str(Path(__file__).parents[1] / "src/ouc_tools/test"))
-from outside_ship import OUC, OutsideShip, node_processes, stamp_of
+from outside_ship import OUC, ShipAt50Hz, node_processes, stamp_of
 
 HEEL_DEG, BOW_UP_DEG, HEADING_DEG, RUDDER_TO_PORT_DEG, OWN_SPEED_MPS = 5.0, 3.0, 300.0, 10.0, 8.0
 
 
-class Boat(OutsideShip):
+class Boat(ShipAt50Hz):
     """She holds one attitude, in which every angle differs, but for a ripple."""
 
     def __init__(self, context: Any, runner: Any, namespace: str) -> None:

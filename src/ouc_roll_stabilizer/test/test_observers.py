@@ -146,7 +146,7 @@ def test_estimator_finds_one_and_two_tones_within_90_s(tones):
     for time_s in times_s(90):
         roll_rad = np.array([0.05 + sum(0.03 * math.sin(w * time_s) for w in tones)])
         found = estimator.step(round(time_s * 1e9), roll_rad) or found
-    assert sorted(peak.frequency_radps for peak in found[0].peaks) == pytest.approx(tones, rel=0.03)
+    assert sorted(peak.frequency_radps for peak in found[0].peaks) == pytest.approx(tones, rel=0.02)
     assert all(peak.amplitude_rad == pytest.approx(0.03, rel=0.1) for peak in found[0].peaks)
     assert found[0].regular == bool(tones)
 

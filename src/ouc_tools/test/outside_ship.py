@@ -27,7 +27,7 @@ from ouc_tools.live.isolation import isolated_domain
 from ouc_tools.live.processes import find_executable
 
 OUC = find_executable("ouc_tools", "ouc")
-STEP_NS = 20_000_000
+STEP_NS, SERVO_LAG_S = 40_000_000, 0.2
 
 
 def stamp_of(message):
@@ -49,11 +49,14 @@ def node_processes(pid):
 class OutsideShip:
     """A roll oscillator and a Nomoto yaw model in a regular wave, in lock-step."""
 
+    step_ns = STEP_NS  # 25 Hz, since each sample costs the nodes the same
+
     def __init__(self, context, runner, **place):
         self.runner = runner
         self.node = rclpy.create_node("outside_ship", context=context, **place)
         self.executor = SingleThreadedExecutor(context=context)
         self.executor.add_node(self.node)
+        self.servo_share = -math.expm1(-self.step_ns * 1e-9 / SERVO_LAG_S)  # in one step
         self.stamp_ns = 1_700_000_000 * 10**9
         self.roll = self.roll_rate = self.yaw_rate = self.rudder = self.fin = self.time_s = 0.0
         self.yaw = 3.1
@@ -182,7 +185,7 @@ class OutsideShip:
         return imu
 
     def publish_all_but_imu(self):
-        if self.stamp_ns % (10 * STEP_NS) == 0:
+        if self.stamp_ns % 200_000_000 == 0:
             odometry = self.stamped(Odometry())
             odometry.twist.twist.linear.x = 8.0
             self.odometry.publish(odometry)
@@ -192,15 +195,15 @@ class OutsideShip:
             self.joints.publish(self.stamped(state))
 
     def move(self):
-        step_s = STEP_NS * 1e-9
+        step_s = self.step_ns * 1e-9
         if self.commands:
             command = dict(zip(self.commands[-1].name, self.commands[-1].position, strict=True))
             if self.wheel is None:
-                self.rudder += 0.095 * (command["rudder"] - self.rudder)
+                self.rudder += self.servo_share * (command["rudder"] - self.rudder)
             else:
                 reach = math.radians(5) * step_s
                 self.rudder += min(max(self.wheel - self.rudder, -reach), reach)
-            self.fin += 0.095 * (command["fin"] - self.fin)
+            self.fin += self.servo_share * (command["fin"] - self.fin)
         moment = self.fin_gain_per_s2 * self.fin - 0.16 * self.rudder
         moment += self.wave_radps2 * math.sin(1.1 * self.time_s)
         self.roll_rate += step_s * (moment - 0.22 * self.roll_rate - 1.31 * self.roll)
@@ -208,7 +211,7 @@ class OutsideShip:
         self.yaw_rate += step_s * (0.078 * self.rudder - 0.3 * self.yaw_rate)
         self.yaw += step_s * self.yaw_rate
         self.time_s += step_s
-        self.stamp_ns += STEP_NS
+        self.stamp_ns += self.step_ns
         self.rolls.append(self.roll)
 
     def step(self):
@@ -218,7 +221,7 @@ class OutsideShip:
         self.move()
 
     def sail(self, duration_s):
-        for _ in range(round(duration_s * 1e9 / STEP_NS)):
+        for _ in range(round(duration_s * 1e9 / self.step_ns)):
             self.step()
 
     def sail_until(self, condition, within_s):
@@ -241,7 +244,7 @@ class OutsideShip:
             self.publish_all_but_imu()
             if (message := imu(self.imu_message())) is not None:
                 self.imu.publish(message)
-            due_s = max(due_s + STEP_NS * 1e-9, time.monotonic())
+            due_s = max(due_s + self.step_ns * 1e-9, time.monotonic())
             self.executor.spin_once(timeout_sec=0)
             while (left_s := due_s - time.monotonic()) > 0:
                 self.executor.spin_once(timeout_sec=left_s)
@@ -253,28 +256,37 @@ class OutsideShip:
         self.run_until(lambda: self.time_s >= end_s, **options)
 
 
+class ShipAt50Hz(OutsideShip):
+    step_ns = 20_000_000
+
+
 @contextmanager
 def outside_ship(runner, kind=OutsideShip, **place):
     """In the caller's isolated domain."""
     context = rclpy.Context()
     context.init()
+    gc.collect()
     gc.freeze()  # a full collection of pytest's heap would halt the ship for up to a second
     try:
         yield kind(context, runner, **place)
     finally:
-        gc.unfreeze()
         context.shutdown()
 
 
 @contextmanager
 def ship_beside_ouc(
-    *flags, command=(OUC, "run", "--external"), ends_with=0, extra_env=(), **options
+    *flags,
+    command=(OUC, "run", "--external"),
+    kind=OutsideShip,
+    ends_with=0,
+    extra_env=(),
+    **options,
 ):
     with isolated_domain():
         words = [*command, *map(str, flags)]
         runner = subprocess.Popen(words, **{"env": os.environ | dict(extra_env)} | options)
         try:
-            with outside_ship(runner) as ship:
+            with outside_ship(runner, kind) as ship:
                 boxed = any(str(word).startswith("--black-box") for word in words)
                 ship.connect(autopilot="--no-autopilot" not in words, black_box=boxed)
                 yield ship

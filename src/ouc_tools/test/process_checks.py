@@ -1,6 +1,7 @@
 """What the tests of faults on the real processes do to a graph, and read from its ship."""
 
 import math
+import signal
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -74,14 +75,25 @@ def state_folder(ship):
 
 
 @contextmanager
-def hung(ship, node):
-    process = node_processes(ship.runner.pid)[node]
-    process.suspend()
+def no_restarts(ship):
+    """A node that ends stays away meanwhile, however long the caller takes to look."""
+    ship.runner.send_signal(signal.SIGSTOP)
     try:
         yield
     finally:
-        with suppress(psutil.NoSuchProcess):  # it is ended if it hangs for long
-            process.resume()
+        ship.runner.send_signal(signal.SIGCONT)
+
+
+@contextmanager
+def hung(ship, node):
+    process = node_processes(ship.runner.pid)[node]
+    with no_restarts(ship):
+        process.suspend()
+        try:
+            yield process
+        finally:
+            with suppress(psutil.NoSuchProcess):  # it is ended if it hangs for long
+                process.resume()
 
 
 def kill(ship, *nodes):

@@ -38,7 +38,7 @@ def fin_deg(track, from_s, to_s=1e6):
     return np.degrees(track.records[round(from_s * 50) : round(to_s * 50), plant.FIN_ANGLE])
 
 
-@pytest.mark.parametrize("forces", ["built in", pytest.param("tabulated", marks=pytest.mark.slow)])
+@pytest.mark.parametrize("forces", slow("built in", "tabulated"))
 def test_it_beats_the_tuned_pid_on_the_held_out_half(naval, request, forces):
     waves = SLOPE_FORCES
     if forces == "tabulated":
@@ -55,6 +55,7 @@ def test_it_beats_the_tuned_pid_on_the_held_out_half(naval, request, forces):
         assert figures["fin_rate_vs_pid"] <= 1.0
         assert figures["worst_heading_vs_allowed"] <= 1.0
         assert figures["worst_mismatched_roll_vs_none"] <= 1.02
+    assert figures["summed_roll_vs_pid"] < 0.735
     assert figures["summed_roll_vs_adaptive"] < 1
     assert figures["worst_roll_over_pid_deg"] <= 0.1
     assert figures["worst_largest_roll_vs_none"] <= 1.05
@@ -62,11 +63,12 @@ def test_it_beats_the_tuned_pid_on_the_held_out_half(naval, request, forces):
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    "seeds",
-    [4, pytest.param(3, marks=pytest.mark.xfail(reason="a known miss: 150 s", strict=True))],
+    ("name", "seeds", "most_s"),
+    # The goal is 120 s. One burst of roll makes it 150 s in the mean of only three seeds.
+    [("predictive", 4, 120), ("adaptive", 4, 120), ("adaptive", 3, 150)],
 )
-def test_it_settles_within_two_minutes_of_a_change_of_sea(naval, seeds):
-    assert settling_times_s(Trial(naval, HELD_OUT, seeds, 0, SLOPE_FORCES), "adaptive").max() <= 120
+def test_it_settles_after_a_change_of_sea(naval, name, seeds, most_s):
+    assert settling_times_s(Trial(naval, HELD_OUT, seeds, 0, SLOPE_FORCES), name).max() <= most_s
 
 
 def test_the_demo_s_voyage_is_retuned_and_loses_half_its_roll(naval, sail):

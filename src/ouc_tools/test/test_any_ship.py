@@ -7,11 +7,13 @@ import yaml
 from ouc_common.errors import InputError
 from ouc_tools.configuration import Configuration
 from ouc_tools.offline.loop import ClosedLoop, Lane
+from slow_cases import slow, slow_rows
 from vessel_model import load_vessel
 from vessel_sim.scenario import Change, Scenario
 from vessel_sim.sea.spectra import Spectrum, jonswap
 from vessel_sim.simulator import FIN_COMMAND
 
+QUICK_SEEDS = (0, 7, 14, 21, 49)  # with rudder and fins, with either alone, and the slowest
 NAVAL_BY_FIGURES = {
     "format_version": 1,
     "length_m": 51.5,
@@ -44,9 +46,9 @@ def on_and_off(vessel, scenario, configuration=None):
 
 
 @pytest.mark.parametrize(
-    "known", [{"roll_period_s": 5.5, "gm_m": 1.1}, {"roll_period_s": 5.5}, {"gm_m": 1.1}]
+    "known", [{"roll_period_s": 5.5}, *slow({"roll_period_s": 5.5, "gm_m": 1.1}, {"gm_m": 1.1})]
 )
-def test_naval_by_owner_s_figures_loses_half_its_roll(tmp_path, naval, known):
+def test_naval_by_owner_s_figures_loses_80_percent(tmp_path, naval, known):
     path = tmp_path / "boat.yaml"
     path.write_text(
         yaml.safe_dump(NAVAL_BY_FIGURES | {"figures": {"displacement_t": 362, **known}})
@@ -55,26 +57,24 @@ def test_naval_by_owner_s_figures_loses_half_its_roll(tmp_path, naval, known):
         Configuration().updated({"vessel": str(path)}).updated({"vessel": "naval"}, "vessel_sim")
     )
     on, off = on_and_off(load_vessel(path), beam_sea(naval, 1.5, 1.0, 80), configuration)
-    assert on["roll_std_deg"] < 0.5 * off["roll_std_deg"]
+    assert on["roll_std_deg"] < 0.2 * off["roll_std_deg"]
     assert on["alarms"] == 0
 
 
-def test_the_workboat_loses_60_percent():
+def test_the_workboat_loses_80_percent():
     boat = load_vessel("workboat")
     on, off = on_and_off(boat, beam_sea(boat, 0.7, 1.9, 120))
     assert off["roll_std_deg"] > 5
-    assert on["roll_std_deg"] < 0.4 * off["roll_std_deg"]
+    assert on["roll_std_deg"] < 0.2 * off["roll_std_deg"]
     assert on["alarms"] == on["limit_violations"] == 0
 
 
-@pytest.mark.parametrize(
-    ("height_m", "peak_radps"), [pytest.param(2.5, 0.25, marks=pytest.mark.slow), (4, 0.3)]
-)
+@pytest.mark.parametrize(("height_m", "peak_radps"), slow_rows((2.5, 0.25), (4, 0.3)))
 def test_the_container_ship_loses_30_percent_by_its_rudder(height_m, peak_radps):
     ship = load_vessel("container")
     on, off = on_and_off(ship, beam_sea(ship, height_m, peak_radps, 60))
     assert on["roll_std_deg"] < 0.7 * off["roll_std_deg"]
-    assert on["heading_std_deg"] < off["heading_std_deg"] + 1
+    assert on["heading_std_deg"] < off["heading_std_deg"] + 0.155
     assert on["alarms"] == on["limit_violations"] == 0
 
 
@@ -122,7 +122,7 @@ def random_vessel(seed, path):
 
 
 @pytest.mark.parametrize(
-    "seed", [pytest.param(i, marks=[pytest.mark.slow] * (i % 7 > 0)) for i in range(50)]
+    "seed", [*QUICK_SEEDS, *slow(*(i for i in range(50) if i not in QUICK_SEEDS))]
 )
 def test_no_random_vessel_is_made_worse(tmp_path, seed):
     vessel, rng = random_vessel(seed, tmp_path / "boat.yaml")

@@ -5,10 +5,11 @@ import signal
 from contextlib import suppress
 
 import psutil
+import pytest
 
 from ouc_tools.cli import main
 from ouc_tools.replay.recording import load_recording
-from outside_ship import node_processes, ship_beside_ouc
+from outside_ship import ShipAt50Hz, node_processes, ship_beside_ouc
 
 CAP_BYTES = 1_000_000
 
@@ -25,14 +26,16 @@ def newest(folder):
     return max((int(path.name.split("-")[1]) for path in folder.glob("ouc-*")), default=0)
 
 
-def test_it_goes_round_three_times_and_every_segment_outlives_a_kill(tmp_path, capsys):
+@pytest.mark.slow
+def test_it_goes_round_and_every_segment_outlives_a_kill(tmp_path, capsys):
     flags = ("--engage", "--one-process", "--black-box", box := tmp_path / "box")
-    with ship_beside_ouc(*flags, "--black-box-mb", 1, ends_with=-signal.SIGKILL) as ship:
+    flags += ("--black-box-mb", 1)
+    with ship_beside_ouc(*flags, kind=ShipAt50Hz, ends_with=-signal.SIGKILL) as ship:
         sizes = []
 
         def has_gone_round():
             sizes.append(used_bytes(box))
-            return newest(box) > 3 * 4  # the cap holds three or four
+            return newest(box) > 4  # the cap holds three or four
 
         ship.run_until(has_gone_round, 120)
         ship.run(0.5)
@@ -48,4 +51,4 @@ def test_it_goes_round_three_times_and_every_segment_outlives_a_kill(tmp_path, c
             assert main([command, str(segment), "--json"]) == 0, capsys.readouterr().err
             assert json.loads(capsys.readouterr().out)["samples"] >= 5
     last_ns = load_recording(segments[-1], {}).streams["imu/data"].entries[-1].stamp_ns
-    assert ship.stamp_ns - last_ns < 5e9
+    assert ship.stamp_ns - last_ns < 2e9

@@ -1,6 +1,6 @@
 """Invented boats that are far from `naval`, through the commands that an owner would use."""
 
-import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -8,11 +8,10 @@ import yaml
 
 from ouc_common.signals import ROLL_RATE
 from ouc_roll_stabilizer.controllers import CONTROLLERS
-from ouc_tools.cli import main
 from ouc_tools.configuration import Configuration
 from ouc_tools.offline.loop import ClosedLoop, Lane
 from ouc_tools.offline.rehearsal import Rehearsal
-from slow_cases import slow
+from slow_cases import slow, slow_rows
 from vessel_model import load_vessel
 from vessel_sim.plant import FIN_ANGLE, SPEED
 from vessel_sim.scenario_file import load_scenario
@@ -56,29 +55,35 @@ def boat(tmp_path):
 
 
 @pytest.fixture
-def command(capsys):
-    def run(*words):
-        assert main([*map(str, words), "--json"]) == 0
-        return json.loads(capsys.readouterr().out)
-
-    return run
-
-
-@pytest.fixture
-def simulate(command):
+def simulate(ouc):
     """Each figure, by seed."""
 
     def run(scenario, vessel, *flags):
-        runs = command("simulate", scenario, "--vessel", vessel, *flags)["runs"]
-        return {key: np.array([each[key] for each in runs]) for key in runs[0]}
+        return by_seed(ouc("simulate", scenario, "--vessel", vessel, *flags)["runs"])
 
     return run
 
 
+def by_seed(runs):
+    return {key: np.array([each[key] for each in runs]) for key in runs[0]}
+
+
+def on_and_off(scenario, vessel_file, *, duration_s, seeds=1):
+    """Each figure, by seed. All are lanes of one loop."""
+    vessel, configuration = load_vessel(vessel_file), Configuration()
+    voyage = replace(load_scenario(scenario, vessel), duration_s=duration_s)
+    voyages = [replace(voyage, seed=voyage.seed + count) for count in range(seeds)]
+    lanes = [Lane(each, configuration.roll_stabilizer, watched=True) for each in voyages]
+    tracks = ClosedLoop(
+        vessel, lanes + [each.unstabilized() for each in lanes], configuration
+    ).run()
+    figures = [track.figures() for track in tracks]
+    return by_seed(figures[:seeds]), by_seed(figures[seeds:])
+
+
 @pytest.mark.slow
-def test_a_small_boat_stays_engaged_in_a_bow_chop(simulate, boat, write_scenario):
-    voyage = write_scenario(**BOW_CHOP), boat("usv"), "--seeds", 8
-    on, off = simulate(*voyage), simulate(*voyage, "--controller", "none")
+def test_a_small_boat_stays_engaged_in_a_bow_chop(boat, write_scenario):
+    on, off = on_and_off(write_scenario(**BOW_CHOP), boat("usv"), duration_s=300, seeds=8)
     assert not on["alarms"].any()
     assert (on["roll_std_deg"] < 0.7 * off["roll_std_deg"]).all()
 
@@ -91,9 +96,8 @@ def test_its_reversed_fins_are_still_found_and_the_report_says_so(
     assert "the fins act the wrong way" in (tmp_path / "run.html").read_text()
 
 
-def test_a_small_boat_keeps_its_course(simulate, boat):
-    voyage = "beam-sea", boat("usv"), "--duration", 300
-    on, off = simulate(*voyage), simulate(*voyage, "--controller", "none")
+def test_a_small_boat_keeps_its_course(boat):
+    on, off = on_and_off("beam-sea", boat("usv"), duration_s=300)
     assert on["heading_std_deg"] < 1.1 * off["heading_std_deg"]
     assert on["roll_std_deg"] < 0.4 * off["roll_std_deg"]
 
@@ -124,7 +128,10 @@ def test_travel_past_stall_does_no_harm_and_promises_nothing(simulate, boat, wri
     assert roll_deg() == pytest.approx(at_stall_deg, rel=0.05)
 
 
-@pytest.mark.parametrize("controller", [name for name in CONTROLLERS if name != "none"])
+@pytest.mark.parametrize(
+    "controller",
+    ["predictive", "paper", *slow(*sorted(CONTROLLERS.keys() - {"predictive", "paper", "none"}))],
+)
 def test_no_controller_drives_a_fin_to_where_it_loses_lift(boat, write_scenario, controller):
     vessel = load_vessel(boat("yacht", **LONG_TRAVEL, stall_angle_deg=25))
     voyage = load_scenario(write_scenario(duration_s=100, sea=sea(2, 6)), vessel)
@@ -143,12 +150,10 @@ def test_no_controller_drives_a_fin_to_where_it_loses_lift(boat, write_scenario,
     assert attack_deg(avoid_stall=False) > 40
 
 
-def test_much_travel_and_no_stall_angle_gets_an_estimate_and_a_note(command, boat):
-    assert not command("vessel", "check", boat("yacht"))["warnings"]
-    assert not command("vessel", "check", boat("yacht", **LONG_TRAVEL, stall_angle_deg=28))[
-        "warnings"
-    ]
-    checked = command("vessel", "check", boat("yacht", **LONG_TRAVEL))
+def test_much_travel_and_no_stall_angle_gets_an_estimate_and_a_note(ouc, boat):
+    assert not ouc("vessel", "check", boat("yacht"))["warnings"]
+    assert not ouc("vessel", "check", boat("yacht", **LONG_TRAVEL, stall_angle_deg=28))["warnings"]
+    checked = ouc("vessel", "check", boat("yacht", **LONG_TRAVEL))
     assert checked["fin_stall_angle_deg"] == pytest.approx(25)
     (note,) = checked["warnings"]
     assert note.startswith("fins.stall_angle_deg: none is given")
@@ -156,15 +161,14 @@ def test_much_travel_and_no_stall_angle_gets_an_estimate_and_a_note(command, boa
 
 
 @pytest.mark.slow
-def test_a_ferry_s_fins_do_little_in_a_chop(simulate, boat, write_scenario):
-    voyage = write_scenario(duration_s=900, sea=sea(2, 6)), boat("ferry"), "--seeds", 2
-    on, off = simulate(*voyage), simulate(*voyage, "--controller", "none")
+def test_a_ferry_s_fins_do_little_in_a_chop(boat, write_scenario):
+    on, off = on_and_off(write_scenario(sea=sea(2, 6)), boat("ferry"), duration_s=900, seeds=2)
     assert (on["roll_max_deg"] <= off["roll_max_deg"]).all()
     assert (on["fin_rate_rms_degps"] < 0.2 * 15).all()
 
 
 @pytest.mark.parametrize("name", ["usv", *slow("ferry")])
-def test_the_rehearsal_shows_something_on_any_boat(command, simulate, boat, name):
+def test_the_rehearsal_shows_something_on_any_boat(simulate, boat, name):
     path = boat(name)
     on, off = simulate("rehearsal", path), simulate("rehearsal", path, "--controller", "none")
     assert 2 < off["roll_std_deg"] < 10
@@ -174,22 +178,23 @@ def test_the_rehearsal_shows_something_on_any_boat(command, simulate, boat, name
     assert periods == pytest.approx(60, abs=1)
 
 
-@pytest.mark.parametrize(("flags", "delay_s"), [((), 0.3), (("--csv-holds", "truth"), 0)])
-def test_a_rehearsed_trial_finds_a_late_imu(
-    command, boat, write_scenario, tmp_path, flags, delay_s
-):
+@pytest.mark.parametrize(
+    ("flags", "delay_s"), [((), 0.3), *slow_rows((("--csv-holds", "truth"), 0))]
+)
+def test_a_rehearsed_trial_finds_a_late_imu(ouc, boat, write_scenario, tmp_path, flags, delay_s):
     path, log = boat("yacht"), tmp_path / "trial.csv"
-    scenario = write_scenario(duration_s=600, sea=sea(0.3, 6), sensors={"delay_s": 0.3})
-    command("simulate", scenario, "--vessel", path, "--trial", "--csv", log, *flags)
-    found = command("identify", log, "--vessel", path, "--out", tmp_path / "fitted.yaml")
+    scenario = write_scenario(
+        duration_s=600, sea=sea(0.3, 6), sensors={"delay_s": 0.3, "rate_hz": 20}
+    )
+    ouc("simulate", scenario, "--vessel", path, "--trial", "--csv", log, *flags)
+    found = ouc("identify", log, "--vessel", path, "--out", tmp_path / "fitted.yaml")
     assert found["roll_delay_s"] == pytest.approx(delay_s, abs=0.03)
     assert any("loop_delay_s to 0.3" in each for each in found["warnings"]) == bool(delay_s)
     assert "stall_angle_deg" not in (tmp_path / "fitted.yaml").read_text()  # it was only estimated
 
 
-def test_a_worn_boat_raises_no_alarm_and_is_still_steadied(simulate):
-    voyage = "worn-boat", "naval", "--duration", 400, "--seeds", 2
-    on, off = simulate(*voyage), simulate(*voyage, "--controller", "none")
+def test_a_worn_boat_raises_no_alarm_and_is_still_steadied():
+    on, off = on_and_off("worn-boat", "naval", duration_s=400, seeds=2)
     assert not on["alarms"].any()
     assert (on["roll_std_deg"] < 0.5 * off["roll_std_deg"]).all()
 
@@ -197,9 +202,11 @@ def test_a_worn_boat_raises_no_alarm_and_is_still_steadied(simulate):
 @pytest.mark.parametrize(
     ("fault", "controller", "within_s"),
     [
-        ("rate_reversed", "adaptive", 2),
-        ("rate_swapped", "adaptive", 3.5),
-        ("rate_in_degrees", "adaptive", 0.6),
+        *slow_rows(
+            ("rate_reversed", "adaptive", 2),
+            ("rate_swapped", "adaptive", 3.5),
+            ("rate_in_degrees", "adaptive", 0.6),
+        ),
         # The guard needs some roll to see these, and there is less of it.
         ("rate_in_degrees", "predictive", 1),
         ("rate_reversed", "predictive", 5.5),

@@ -1,5 +1,6 @@
 import json
 import runpy
+import subprocess
 from pathlib import Path
 
 import numpy as np
@@ -14,6 +15,7 @@ from ouc_roll_stabilizer.controllers import paper
 from ouc_roll_stabilizer.synthesis import StateSpace
 from ouc_tools.cli import main
 from ouc_tools.configuration import Configuration, load_configuration
+from outside_ship import OUC
 
 ROOT = Path(__file__).parents[3]
 
@@ -46,7 +48,9 @@ def test_design_uses_the_actuators_that_the_nodes_would(tmp_path, capsys):
 
 
 def test_simulate_runs_each_seed_as_it_would_alone(ouc):
-    runs = ouc("simulate", "beam-sea", "--duration", 30, "--seeds", 3)["runs"]
+    """The seeds go through the installed command, which shares them among the cores."""
+    words = "simulate", "beam-sea", "--duration", "30", "--seeds", "3", "--json"
+    runs = json.loads(subprocess.check_output([OUC, *words]))["runs"]
     (third,) = ouc("simulate", "beam-sea", "--duration", 30, "--seed", 3)["runs"]
     assert runs[2] == {key: pytest.approx(value) for key, value in third.items()}
     assert {"roll_std_deg", "heading_std_deg", "fin_rate_rms_degps"} <= set(third)

@@ -35,8 +35,8 @@ def tones(*frequencies):
 def assert_found(loop, frequencies):
     for lane, expected in enumerate(frequencies):
         found = sorted(peak.frequency_radps for peak in loop.stabilizer.estimates[lane].peaks)
-        assert found == pytest.approx(expected, rel=0.03)
-        assert loop.stabilizer.designs[lane].frequencies_radps == pytest.approx(expected, rel=0.03)
+        assert found == pytest.approx(expected, rel=0.02)
+        assert loop.stabilizer.designs[lane].frequencies_radps == pytest.approx(expected, rel=0.02)
 
 
 def test_the_estimator_finds_one_and_two_tones_within_90_s(naval, scenario):
@@ -62,7 +62,11 @@ def test_the_estimator_is_quiet_for_30_minutes_of_a_steady_sea(naval, scenario):
         {"type": "jonswap", "significant_height_m": 1.5, "peak_frequency_radps": peak}
         for peak in (0.5, 0.8, 1.15, 1.5)
     ]
-    scenarios = [scenario(sea=sea, duration_s=1800, seed=seed) for sea in seas for seed in (1, 2)]
+    scenarios = [
+        scenario(sea=sea, duration_s=1800, seed=seed, sensors={"rate_hz": 10})
+        for sea in seas
+        for seed in (1, 2)
+    ]
     for track in loop_of(naval, scenarios).run():
         assert 1 <= sum(design.cause == "frequencies" for design in track.designs) <= 4
 

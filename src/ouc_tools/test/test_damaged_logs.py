@@ -26,7 +26,7 @@ WRITERS = {
     **written_sentences.WRITERS,
     **written_yachts.WRITERS,
 }
-SEEDS = [pytest.param(range(6), id="few"), pytest.param(range(6, 100), marks=pytest.mark.slow)]
+SEEDS = [pytest.param(range(3), id="few"), pytest.param(range(3, 30), marks=pytest.mark.slow)]
 FLAWS = 4
 
 

@@ -87,6 +87,7 @@ def test_the_limits_of_a_surprise_count_only_in_its_own_conditions():
     ]
 
 
+@pytest.mark.slow
 def test_the_bench_keeps_its_limits_on_the_smallest_hull_and_reports(ouc, tmp_path):
     flags = "--hulls", "launch", "--half", "held-out", "--seeds", 1
     result = ouc("bench", "fleet", *flags, "--report", tmp_path / "fleet.html")
@@ -96,11 +97,11 @@ def test_the_bench_keeps_its_limits_on_the_smallest_hull_and_reports(ouc, tmp_pa
     rolls = [each["roll_std_deg"] for each in result["conditions"]]
     ours, peer, off = (math.fsum(r[name] for r in rolls) for name in ("predictive", "pid", "none"))
     assert result["overall"]["fleet"]["summed_roll_vs_pid"] == pytest.approx(ours / peer)
-    assert max(ours, peer) < 0.6 * off
+    assert ours < 0.9 * peer < peer < 0.6 * off
     assert 'alt="Plot: launch"' in (tmp_path / "fleet.html").read_text()
 
 
-@pytest.mark.parametrize("name", ["research-ship", *slow("trawler", "ferry")])
+@pytest.mark.parametrize("name", ["launch", *slow("research-ship", "trawler", "ferry")])
 def test_a_gust_neither_raises_the_largest_roll_nor_an_alarm(name):
     gusts = [each for each in TUNING if each.sea == "gust"]
     limits = figures.limits(sail([name], gusts, 1))

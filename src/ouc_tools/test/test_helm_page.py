@@ -3,11 +3,10 @@
 import json
 import math
 import re
-import signal
 import time
 import urllib.error
 import urllib.request
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 from threading import Thread
@@ -17,7 +16,7 @@ import pytest
 import yaml
 
 from helm_rig import await_situation, free_port, open_page, under_way
-from outside_ship import node_processes, ship_beside_ouc
+from outside_ship import ship_beside_ouc
 from process_checks import AUTOPILOT, FIN, STABILIZER, hung, last_deg, measured
 from vessel_model.vessel_file import SHIPPED_VESSELS
 
@@ -28,6 +27,7 @@ pytestmark = pytest.mark.xdist_group("helm")  # two browsers and two ships would
 MARKUP = '<img src=x onerror="console.error(1)"><b>Ærø'
 PHONE = {"viewport": {"width": 390, "height": 760}, "has_touch": True}
 NONE = "\N{EN DASH} \N{EN DASH}"
+BRISK = "/**: {ros__parameters: {fade_periods: 0.1, turn_rate_degps: 4.0}}"  # it sails by the clock
 # Counts the sounds that are playing.
 EAR = """
 window.playing = 0;
@@ -73,7 +73,7 @@ def until(page, condition, within_s=60):
     from_s = time.monotonic()
     while not condition():
         assert time.monotonic() - from_s < within_s, page.inner_text("body")
-        page.evaluate("new Promise(requestAnimationFrame)")
+        page.wait_for_timeout(50)
     return time.monotonic() - from_s
 
 
@@ -148,8 +148,9 @@ def acknowledge(page, *others):
 
     def is_quiet():
         if page.is_visible("#acknowledge"):
-            with suppress(playwright.TimeoutError):  # the last touch has hidden it meanwhile
-                page.tap("#acknowledge", timeout=3000)
+            page.dispatch_event(
+                "#acknowledge", "click"
+            )  # a tap would wait, were it hidden meanwhile
         return not any(map(sounds, (page, *others)))
 
     until(page, is_quiet)
@@ -158,18 +159,19 @@ def acknowledge(page, *others):
 def kill_a_node(page, helm):
     alarm = f"{STABILIZER} hangs or has died"
     acknowledge(page)
-    with hung(helm.ship, STABILIZER):
+    with hung(helm.ship, STABILIZER) as process:
         page.tap("#off")
         await_situation(page, "silent")
         expect(page.locator("#off")).to_have_attribute("aria-pressed", "false")
-        node_processes(helm.ship.runner.pid)[STABILIZER].kill()
+        process.kill()
     expect(page.locator("#enable .answer")).to_contain_text("✕")
     expect(page.locator("#alarm-list")).to_contain_text(alarm)
     await_situation(page, "off")  # it has been restarted
     later = open_page(helm.context, helm.printed)
     entry = later.locator("#alarm-list .alarm", has_text=alarm).first
     expect(entry).to_contain_text(re.compile(r"ERROR · \d\d:\d\d:\d\d · cleared.*steer by hand"))
-    assert sounds(page) and sounds(later)
+    until(page, lambda: sounds(page) and sounds(later))
+    later.tap("#acknowledge")
     acknowledge(later, page)
     expect(entry).to_be_visible()
     later.close()
@@ -177,23 +179,25 @@ def kill_a_node(page, helm):
 
 def stop_the_server(page, ship):
     """A server that hangs closes nothing, just as a network that falls silent."""
-    for number in (signal.SIGSTOP, signal.SIGKILL):
-        server = node_processes(ship.runner.pid)["helm_panel"]
-        server.send_signal(number)
-        took_s = until(page, lambda: page.inner_text("#headline") == "No connection")
-        measured(f"stale after {number.name}, s", took_s)
-        assert {page.inner_text(each) for each in ("#roll", "#heading", "#speed")} == {NONE}
-        assert sounds(page)
-        commands = len(ship.commands)
-        until(page, lambda at=commands: len(ship.commands) > at + 10)
-        if number == signal.SIGSTOP:
-            server.resume()
+    for how in ("hangs", "dies"):
+        acknowledge(page)
+        with hung(ship, "helm_panel") as server:
+            if how == "dies":
+                server.kill()
+            took_s = until(page, lambda: page.inner_text("#headline") == "No connection")
+            measured(f"stale after it {how}, s", took_s)
+            for figure in ("#roll", "#heading", "#speed"):
+                expect(page.locator(figure)).to_have_text(NONE)
+            until(page, lambda: sounds(page))
+            commands = len(ship.commands)
+            until(page, lambda at=commands: len(ship.commands) > at + 10)
         await_situation(page, "off")
         expect(page.locator("#speed")).to_have_text("15.6 kn")
 
 
 def test_a_helmsman_works_the_ship_and_is_told_of_each_failure(browser, tmp_path):
-    with at_the_helm(browser, tmp_path, "--record", tmp_path / "bag") as helm:
+    (params := tmp_path / "brisk.yaml").write_text(BRISK)
+    with at_the_helm(browser, tmp_path, "--record", tmp_path / "bag", "--params", params) as helm:
         page, token = open_page(helm.context, helm.printed), helm.printed.partition("#token=")[2]
         press_each_control(page, helm.ship)
         assert token not in page.url
@@ -206,6 +210,7 @@ def test_a_helmsman_works_the_ship_and_is_told_of_each_failure(browser, tmp_path
     assert not any(token.encode() in each for each in kept)
 
 
+@pytest.mark.slow
 def test_beside_another_autopilot_it_is_closed_to_all_but_the_token(browser, tmp_path):
     vessel, token = tmp_path / "vessel.yaml", "s3cret/+token"
     naval = yaml.safe_load((SHIPPED_VESSELS / "naval.yaml").read_text())

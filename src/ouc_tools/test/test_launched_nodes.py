@@ -13,6 +13,7 @@ from ouc_roll_stabilizer.bringup.launch_arguments import Scope
 from ouc_tools.live.isolation import isolated_domain
 from ouc_tools.live.processes import RunningGraph, find_executable
 from outside_ship import outside_ship
+from slow_cases import slow
 
 ORDER_AND_ADAPTER = """
 /actuator_limiter: {ros__parameters: {without_autopilot: hold}}
@@ -100,7 +101,7 @@ def by_hand(node, *parameters):
     return [find_executable("ouc_roll_stabilizer", node), "--ros-args", *words]
 
 
-@pytest.mark.parametrize("odd", ["shadow:=true", "vessel:=workboat"])
+@pytest.mark.parametrize("odd", ["shadow:=true", *slow("vessel:=workboat")])
 def test_nodes_that_disagree_raise_an_error_and_move_no_fin(odd):
     commands = (by_hand("roll_stabilizer", "engage:=true", odd), by_hand("actuator_limiter"))
     with isolated_domain(), ExitStack() as stack:

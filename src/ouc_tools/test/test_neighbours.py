@@ -27,6 +27,7 @@ def on_board(folder, parameters, *flags):
         assert runner.wait(20) == 0
 
 
+@pytest.mark.slow
 def test_two_ships_under_two_namespaces_do_not_touch(tmp_path):
     with isolated_domain(), ExitStack() as cleanup:
         ships = []
@@ -47,12 +48,12 @@ def test_two_ships_under_two_namespaces_do_not_touch(tmp_path):
         assert len({status.name for ship in ships for status in ship.health.values()}) == 8
         assert anna.enable(True).success
         first_ns = [ship.stamp_ns for ship in ships]
-        for _ in range(150):
+        for _ in range(75):
             anna.step()
             bertha.step()
         for ship, since_ns in zip(ships, first_ns, strict=True):
             stamps_ns = [stamp_of(command) for command in ship.commands]
-            assert stamps_ns == list(range(since_ns, ship.stamp_ns, 20_000_000))
+            assert stamps_ns == list(range(since_ns, ship.stamp_ns, ship.step_ns))
             assert abs(ship.rudder) < 0.05  # each holds her own heading
         assert max(abs(command.position[1]) for command in anna.commands) > 0.01
         assert not any(command.position[1] for command in bertha.commands)
@@ -61,6 +62,7 @@ def test_two_ships_under_two_namespaces_do_not_touch(tmp_path):
         assert shared <= {"/diagnostics", "/rosout", "/parameter_events"}
 
 
+@pytest.mark.slow
 def test_a_cyclone_client_without_rclpy_is_given_commands(tmp_path):
     pytest.importorskip("cyclonedds")
     client = Path(__file__).with_name("cyclone_client.py")

@@ -83,7 +83,7 @@ def test_the_units_command_starts_in_standby_and_then_closes_the_loop(unit):
         started["black_box"].resume()
         assert node_processes(ship.runner.pid) == started, "a node was restarted"
     assert [1.1] in [list(design.wave_frequencies_radps) for design in designs]
-    assert np.std(ship.rolls[-500:]) < 0.3 * np.std(ship.rolls[500:1000])
+    assert np.std(ship.rolls[-250:]) < 0.3 * np.std(ship.rolls[250:500])
     assert list(unit.parent.glob("*/box/*/metadata.yaml"))
 
 

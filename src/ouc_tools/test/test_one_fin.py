@@ -135,7 +135,9 @@ class StackShip(OutsideShip):
         self.imu.publish(self.imu_message())
         self.wait(is_answered)
         for joint, angle in self.angles.items():
-            self.angles[joint] += 0.095 * (self.stuck.get(joint, self.asked[joint]) - angle)
+            self.angles[joint] += self.servo_share * (
+                self.stuck.get(joint, self.asked[joint]) - angle
+            )
         self.commands.clear()
         self.rudder, self.fin = (
             self.angles[RUDDER],

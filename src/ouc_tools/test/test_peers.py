@@ -42,10 +42,16 @@ def test_the_tuned_pid_beats_12_s_on_rate_and_3_s2_on_acceleration(naval):
 
 
 def test_the_seaway_bench_reports_every_measure(ouc, tmp_path):
-    words = ("--controllers", "paper", "--seeds", 2, "--duration", 160)
+    words = ("--controllers", "predictive", "--seeds", 2, "--duration", 160)
     result = ouc("bench", "seaway", *words, "--report", tmp_path / "seaway.html")
     assert len(result["conditions"]) == len(HELD_OUT) == len(TUNING) == 12
-    assert result["overall"]["pid"]["roll_vs_none"] < result["overall"]["paper"]["roll_vs_none"] < 1
+    assert (
+        result["overall"]["predictive"]["roll_vs_none"]
+        < result["overall"]["pid"]["roll_vs_none"]
+        < 1
+    )
+    assert result["predictive"]["summed_roll_vs_pid"] < 0.8
+    assert result["predictive"]["alarms"] == 0
     assert all(each["fin_rate_rms_degps_interval"]["pid"] > 0 for each in result["conditions"])
     assert "Roll against the best single PID" in (tmp_path / "seaway.html").read_text()
 

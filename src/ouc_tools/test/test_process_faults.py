@@ -5,7 +5,6 @@ Run with `-s` to see the measured times.
 """
 
 import math
-import signal
 import time
 
 import numpy as np
@@ -34,11 +33,13 @@ from process_checks import (
     kill,
     last_deg,
     measured,
+    no_restarts,
     roll_deg,
     run_until_linked,
     sail_until_fins_are_out,
     sail_until_steady,
 )
+from slow_cases import slow
 
 
 def spoil(message, way):
@@ -99,10 +100,11 @@ class TestWithOurAutopilot:
         assert measured("row 9, roll, deg", roll_deg(ship)) < 0.1 * FREE_ROLL_DEG
         ship.sail_until(lambda: ESTIMATOR in ship.health, 120)
 
+    @pytest.mark.slow
     def test_row_2_bad_samples_are_dropped_unseen(self, ship):
         sail_until_steady(ship)
         random, since, spoilt = np.random.default_rng(2), len(ship.commands), set()
-        for _ in range(300):
+        for _ in range(200):
             if random.random() < 0.2:
                 spoilt.add(ship.stamp_ns)
                 ship.imu.publish(spoil(ship.imu_message(), random.integers(4)))
@@ -152,24 +154,21 @@ class TestWithOurAutopilot:
             return message
 
         took_s = ship.run_until(lambda: ship.says(LIMITER, "do not advance"), imu=with_stuck_stamp)
-        assert measured("row 5, stuck stamps noticed, s", took_s) < 0.55 + REPORTED_S
+        assert measured("row 5, stuck stamps noticed, s", took_s) < 27 * STEP_S + REPORTED_S
         measured("row 5, steady again, s", sail_until_steady(ship))
 
-    @pytest.mark.parametrize("how", ["hangs", "dies"])
+    @pytest.mark.parametrize("how", ["dies", *slow("hangs")])
     def test_row_8_steering_outlasts_the_stabilizer(self, ship, how):
         sail_until_fins_are_out(ship)
         out_deg, since = abs(last_deg(ship, FIN)), len(ship.commands) - 1
-        process = node_processes(ship.runner.pid)[STABILIZER]
-        process.suspend() if how == "hangs" else process.kill()
-        try:
+        with hung(ship, STABILIZER) as process:
+            if how == "dies":
+                process.kill()
             centred_s = ship.run_until(lambda: last_deg(ship, FIN) == 0)
             ship.run_until(lambda: ship.says(LIMITER, "degraded: stabilizer/command is silent"), 1)
             first, first_ns = len(ship.commands), ship.stamp_ns
             ship.yaw_rate += 0.005  # something to steer against
             ship.run(0.6)
-        finally:
-            if how == "hangs":
-                process.resume()
         assert (
             measured(f"row 8, {how}, fins centred, s", centred_s)
             < 0.75 + out_deg / MAX_RATES_DEGPS[FIN]
@@ -201,19 +200,16 @@ class TestWithOurAutopilot:
                 abs(last_deg(ship, RUDDER)) / MAX_RATES_DEGPS[RUDDER] + REPORTED_S,
             )
             since = len(ship.commands)
-            ship.sail(1.5)  # less than it takes to start again
+            ship.sail(1.5)
             assert not angles_deg(ship, since)[:, RUDDER].any()
             assert np.ptp(angles_deg(ship, since)[:, FIN]) > 1, "the fins go on"
 
     def test_row_11_the_limiter_restarts_from_the_measured_angles(self, ship):
         sail_until_fins_are_out(ship)
         # Back within half a second, it would rightly keep to the rate limit from its last command.
-        ship.runner.send_signal(signal.SIGSTOP)
-        try:
+        with no_restarts(ship):
             kill(ship, LIMITER)
             ship.run(0.5)
-        finally:
-            ship.runner.send_signal(signal.SIGCONT)
         # Meanwhile the actuators are moved by hand, away from the last command.
         by_hand = ship.stamped(JointState(name=["rudder", "fin"], position=[0.05, -0.07]))
         ship.rudder, ship.fin = by_hand.position
@@ -225,6 +221,7 @@ class TestWithOurAutopilot:
         measured("row 11, first step, deg", step_deg.max())
         assert (step_deg <= MAX_RATES_DEGPS * STEP_S + 1e-6).all()
 
+    @pytest.mark.slow
     def test_row_11_a_ship_that_waits_for_the_restart_sees_no_step_either(self, ship):
         sail_until_fins_are_out(ship)
         ship.sail_until(lambda: abs(last_deg(ship, FIN) - math.degrees(ship.fin)) > 0.7, 10)
@@ -259,26 +256,6 @@ class TestWithOurAutopilot:
         assert not angles_deg(ship, since)[:, FIN].any()
         ship.enable(True)
 
-
-@pytest.mark.xdist_group("outside autopilot")
-class TestWithAnOutsideAutopilot:
-    @pytest.fixture
-    def ship(self, graph_without_autopilot):
-        yield graph_without_autopilot
-        assert_within_limits(graph_without_autopilot)
-
-    def test_rows_1_and_10_it_steers_with_no_imu_and_then_the_rudder_holds(self, ship):
-        def steered():
-            ship.steering.publish(JointState(name=["rudder"], position=[math.radians(2)]))
-            return ship.commands and last_deg(ship, RUDDER) == pytest.approx(2)
-
-        ship.run_until(steered, 10, imu=lambda _: None)
-        assert all(ship.says(node, "fault: imu/data is silent") for node in (LIMITER, STABILIZER))
-        ship.run_until(lambda: not ship.says(LIMITER, "autopilot"), 1, imu=lambda _: None)
-        ship.run_until(lambda: ship.says(LIMITER, "the rudder is held"), 3 + REPORTED_S)
-        ship.sail(1)
-        assert last_deg(ship, RUDDER) == pytest.approx(2)
-
     def test_a_restart_keeps_a_latched_fault(self, ship):
         ship.enable(False)
         ship.sail(5)
@@ -295,3 +272,24 @@ class TestWithAnOutsideAutopilot:
         assert not angles_deg(ship, since)[:, FIN].any()
         ship.enable(True)
         ship.sail_until(lambda: abs(last_deg(ship, FIN)) > 1, 2 * ROLL_PERIOD_S)
+
+
+@pytest.mark.xdist_group("outside autopilot")
+class TestWithAnOutsideAutopilot:
+    @pytest.fixture
+    def ship(self, graph_without_autopilot):
+        yield graph_without_autopilot
+        assert_within_limits(graph_without_autopilot)
+
+    @pytest.mark.slow
+    def test_rows_1_and_10_it_steers_with_no_imu_and_then_the_rudder_holds(self, ship):
+        def steered():
+            ship.steering.publish(JointState(name=["rudder"], position=[math.radians(2)]))
+            return ship.commands and last_deg(ship, RUDDER) == pytest.approx(2)
+
+        ship.run_until(steered, 10, imu=lambda _: None)
+        assert all(ship.says(node, "fault: imu/data is silent") for node in (LIMITER, STABILIZER))
+        ship.run_until(lambda: not ship.says(LIMITER, "autopilot"), 1, imu=lambda _: None)
+        ship.run_until(lambda: ship.says(LIMITER, "the rudder is held"), 3 + REPORTED_S)
+        ship.sail(1)
+        assert last_deg(ship, RUDDER) == pytest.approx(2)

@@ -15,20 +15,10 @@ from rclpy.qos import DurabilityPolicy, QoSProfile
 from std_srvs.srv import SetBool
 
 from ouc_common.nodes.messages import LATCHED
-from outside_ship import OUC, STEP_NS, node_processes, ship_beside_ouc, stamp_of
+from outside_ship import OUC, ShipAt50Hz, node_processes, ship_beside_ouc, stamp_of
 from slow_cases import slow
 
 NODES = {"vessel_sim", "autopilot", "roll_stabilizer", "actuator_limiter", "frequency_estimator"}
-
-
-@pytest.mark.slow
-def test_the_demo_halves_the_roll_and_agrees_with_simulate(ouc):
-    live = ouc("run", "sea-change", "--fast")
-    (offline,) = ouc("simulate", "sea-change")["runs"]
-    assert live["resyntheses"] >= 1
-    assert live["roll_std_deg"] <= 0.5 * live["roll_std_off_deg"]
-    assert live["limit_violations"] == 0
-    assert live["roll_std_deg"] == pytest.approx(offline["roll_std_deg"], rel=0.02)
 
 
 @pytest.mark.slow
@@ -40,17 +30,14 @@ def test_a_measured_sea_under_a_namespace(ouc, shared_data, write_scenario):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("flags", [(), ("--one-process",)])
-def test_an_outside_ship_is_steered_and_then_stabilized(flags, tmp_path):
-    # On a busy machine this ship can pause for longer than a real IMU may.
-    params = tmp_path / "patient.yaml"
-    params.write_text("/**: {ros__parameters: {imu_timeout_s: 60}}")
-    with ship_beside_ouc(*flags, "--params", params) as ship:
+def test_an_outside_ship_is_steered_and_then_stabilized(flags, patient):
+    with ship_beside_ouc(*flags, "--params", patient) as ship:
         ship.wait(lambda: ship.offer_setpoint(260.0))
         ship.sail(30)
         assert not any(command.position[1] for command in ship.commands), "standby moves no fin"
         assert ship.enable(True).success
         ship.sail(35)
-    assert np.std(ship.rolls[-500:]) < 0.4 * np.std(ship.rolls[1000:1500])
+    assert np.std(ship.rolls[-250:]) < 0.4 * np.std(ship.rolls[500:750])
     assert (90 - math.degrees(ship.yaw)) % 360 == pytest.approx(260, abs=1)
     ship.commands = [command for command in ship.commands if stamp_of(command)]
     stamps = np.array([stamp_of(command) for command in ship.commands])
@@ -59,8 +46,8 @@ def test_an_outside_ship_is_steered_and_then_stabilized(flags, tmp_path):
     assert (moves <= np.outer(np.diff(stamps) * 1e-9, np.radians([5, 25])) + 1e-9).all()
 
 
-def test_a_trial_starts_and_stops_through_its_service_and_status_tells_of_each_change():
-    with ship_beside_ouc() as ship:
+def test_a_trial_starts_and_stops_through_its_service_and_status_tells_of_each_change(patient):
+    with ship_beside_ouc("--params", patient) as ship:
         told = defaultdict(list)
 
         def note(status):
@@ -92,10 +79,12 @@ def test_a_trial_starts_and_stops_through_its_service_and_status_tells_of_each_c
     assert all(one != other for each in told.values() for one, other in pairwise(each))
 
 
-def test_the_parameter_service_resynthesises_without_missing_a_sample(tmp_path):
-    params = tmp_path / "by_hand.yaml"
-    params.write_text("frequency_estimator: {ros__parameters: {retune: false}}")
-    with ship_beside_ouc("--engage", "--controller", "paper", "--params", params) as ship:
+def test_the_parameter_service_resynthesises_without_missing_a_sample(patient):
+    patient.write_text(
+        patient.read_text() + "frequency_estimator: {ros__parameters: {retune: false}}"
+    )
+    flags = "--engage", "--controller", "paper", "--params", patient
+    with ship_beside_ouc(*flags, kind=ShipAt50Hz) as ship:
         designs, requests = [], []
         ship.node.create_subscription(Design, "stabilizer/design", designs.append, LATCHED)
         ship.node.create_subscription(StabilizerCommand, "stabilizer/command", requests.append, 999)
@@ -111,7 +100,7 @@ def test_the_parameter_service_resynthesises_without_missing_a_sample(tmp_path):
     assert [list(d.wave_frequencies_radps) for d in designs] == [[0.5, 1.15], [pytest.approx(1.11)]]
     assert asked_ns <= stamp_of(designs[1]) < ship.stamp_ns
     since = [request for request in requests if stamp_of(request) >= asked_ns - 10**9]
-    assert set(np.diff([stamp_of(request) for request in since])) == {STEP_NS}
+    assert set(np.diff([stamp_of(request) for request in since])) == {ship.step_ns}
     assert np.abs(np.diff([request.fin_rad for request in since])).max() < math.radians(0.3)
 
 

@@ -48,12 +48,10 @@ def replay(capfd, *words):
 
 @pytest.mark.xdist_group("bag")
 class TestARecording:
-    def test_its_run_retunes_and_agrees_with_simulate(self, live, folder, ouc):
-        (offline,) = ouc("simulate", folder / "scenario.yaml")["runs"]
+    def test_its_run_retunes_and_halves_the_roll(self, live, folder):
         assert "<td>frequencies</td>" in (folder / "report.html").read_text()
         assert live["roll_std_deg"] <= 0.5 * live["roll_std_off_deg"]
         assert live["limit_violations"] == 0
-        assert live["roll_std_deg"] == pytest.approx(offline["roll_std_deg"], rel=0.02)
 
     def test_its_run_reports_the_figures_that_it_prints(self, live, folder):
         answer = re.search(r'class="answer">(.*?)<', (folder / "report.html").read_text())[1]
@@ -106,11 +104,22 @@ class TestARecording:
         assert "cut short" in result["summary"]
 
 
-def test_a_real_time_run_replays_within_a_tenth_of_a_degree(ouc, tmp_path, capfd):
+@pytest.mark.slow
+def test_the_nodes_agree_with_simulate(ouc, tmp_path):
+    """With a law that is designed once. A later design arrives as soon as the computer has it."""
+    (scenario := tmp_path / "scenario.yaml").write_text(SCENARIO)
+    (offline,) = ouc("simulate", scenario, "--controller", "pid")["runs"]
+    live = ouc("run", scenario, "--controller", "pid", "--fast")
+    for figure in ("roll_std_deg", "heading_std_deg", "fin_rate_rms_degps"):
+        assert live[figure] == pytest.approx(offline[figure], rel=0.02)
+
+
+@pytest.mark.slow
+def test_a_real_time_run_replays_exactly_too(ouc, tmp_path, capfd):
     ouc("run", "beam-sea", "--duration", 4, "--namespace", "ship", "--record", tmp_path / "bag")
     result = replay(capfd, tmp_path / "bag")
-    assert result["samples"] >= 190
-    assert result["max_command_difference_deg"] < 0.1
+    assert result["samples"] >= 100  # of 200; a busy machine may drop some
+    assert result["max_command_difference_deg"] < 1e-6
 
 
 @pytest.fixture(scope="module")

@@ -1,9 +1,7 @@
 """Every command tells of the same alarms, at the same times, in its summary, JSON and page."""
 
 import html
-import json
 import re
-import subprocess
 from pathlib import Path
 
 import pytest
@@ -15,7 +13,6 @@ from ouc_tools.history.events import AlarmHistory, Pause
 from ouc_tools.history.logbook import history_of, ship_clock
 from ouc_tools.report.alarms import shade
 from ouc_tools.report.plots import panels
-from outside_ship import OUC
 
 STABILIZER, LIMITER = "roll_stabilizer", "actuator_limiter"
 SEA = {"type": "regular", "height_m": 1.0, "period_s": 6.0}
@@ -25,30 +22,29 @@ def told(*heard, until_s=100):
     return history_of([Heard(*each) for each in heard], lambda at_s: at_s, until_s)
 
 
-def test_four_commands_agree_on_a_frozen_imu(write_scenario, tmp_path):
+def test_four_commands_agree_on_a_frozen_imu(ouc, write_scenario, tmp_path, capfd):
     fault = {"type": "imu_frozen", "at_s": 12, "for_s": 4}
-    scenario, bag = write_scenario(sea=SEA, duration_s=25, faults=[fault]), tmp_path / "bag"
+    scenario = write_scenario(sea=SEA, duration_s=20, faults=[fault], sensors={"rate_hz": 20})
+    bag = tmp_path / "bag"
     commands = [("simulate", scenario), ("run", scenario, "--fast", "--record", bag)]
     for words in [*commands, ("replay", bag), ("analyze", bag)]:
         page = tmp_path / f"{words[0]}.html"
-        command = [OUC, *words, "--report", page, "--json"]
-        done = subprocess.run(command, capture_output=True, text=True, check=True)
-        data = json.loads(done.stdout)
+        data, printed = ouc(*words, "--report", page), capfd.readouterr().err
         data = data["runs"][0] if "runs" in data else data
         # A busy machine may add a moment of silence.
         alarm = next(each for each in data["alarm_list"] if "imu_frozen" in each["codes"])
         assert alarm["level"] == "ERROR" and alarm["node"] in (STABILIZER, "autopilot")
         assert data["alarms"] == len(data["alarm_list"])
         (pause,) = [each for each in data["not_stabilizing"] if "frozen" in each["why"]]
-        # `run` hears the ship's time only four times a second, while it sails far faster.
+        # `run` hears the ship's time only once in each of its seconds.
         times_s = alarm["time_s"], pause["start_s"], pause["end_s"]
         assert times_s == pytest.approx((12.5, 12.5, 16), abs=2 if words[0] == "run" else 0.5)
-        assert f"at {alarm['time_s']:.1f} s, {alarm['text']}" in done.stderr
+        assert f"at {alarm['time_s']:.1f} s, {alarm['text']}" in printed
         shown = html.unescape(page.read_text())
         assert f"<td>{alarm['time_s']:.1f}</td>" in shown and Alarm.IMU_FROZEN.advice in shown
         assert "Times not stabilizing" in shown
         if words[0] == "run":
-            assert re.search(r"fins [+-][\d.]+ deg.*; rudder [+-][\d.]+ deg", done.stderr)
+            assert re.search(r"fins [+-][\d.]+ deg.*; rudder [+-][\d.]+ deg", printed)
 
 
 def test_a_log_with_no_statuses_claims_no_absence_of_alarms(ouc, write_scenario, tmp_path):

@@ -13,6 +13,7 @@ def test_the_prediction_is_within_a_quarter_of_what_engaging_gives(naval, scenar
         scenario(
             sea={"type": "jonswap", "significant_height_m": height_m, "peak_frequency_radps": peak},
             duration_s=400,
+            sensors={"rate_hz": 25},
         )
         for height_m, peak in ((0.5, 1.1), (0.8, 0.9), (1.2, 0.7))
     ]
@@ -35,12 +36,12 @@ def test_a_rudder_that_only_steers_is_not_taken_for_jammed(ouc):
 
 
 @pytest.mark.slow
-def test_on_a_live_graph_nothing_is_commanded(ouc, tmp_path):
-    result = ouc(
-        "run", "beam-sea", "--fast", "--shadow", "--duration", 72, "--record", tmp_path / "bag"
-    )
+def test_on_a_live_graph_nothing_is_commanded(ouc, write_scenario, tmp_path):
+    sea = {"type": "jonswap", "significant_height_m": 1.0, "peak_frequency_radps": 1.0}
+    scenario = write_scenario(sea=sea, duration_s=72, sensors={"rate_hz": 20})
+    result = ouc("run", scenario, "--fast", "--shadow", "--record", tmp_path / "bag")
     assert result["fin_rate_rms_degps"] == 0
     assert result["predicted_roll_std_deg"] < 0.5 * result["measured_roll_std_deg"]
     with Bag(tmp_path / "bag") as bag:
         assert not list(bag.messages(["/actuators/command"]))
-        assert len(list(bag.messages(["/shadow/command"]))) >= 3600
+        assert len(list(bag.messages(["/shadow/command"]))) >= 72 * 20

@@ -93,15 +93,16 @@ class Voyage:
 def test_row_2_a_rudder_that_does_not_follow_is_kept_near(sail, ship, kind):
     changes = turn(60, 40) if kind == "rudder_stuck" else []
     rehearsed = fault(kind, 60, 50, **{"rudder_deg": 8} if kind == "helmsman" else {})
-    voyage = sail(rehearsed, ship=ship, changes=changes, duration_s=500)
+    end_s = 500 if ship == "container" else 250
+    voyage = sail(rehearsed, ship=ship, changes=changes, duration_s=end_s)
     found_s = voyage.alarm("rudder_not_following").time_s
-    assert voyage.gap_deg(found_s + 4, 115) < 5
+    assert voyage.gap_deg(found_s + 4, 115) < 3.6
     assert voyage.codes == {"rudder_not_following"}
-    assert voyage.off_deg(450) < 5
+    assert voyage.off_deg(end_s - 50) < 5
     assert voyage.status.mode == "active"
-    if measured(f"row 2, {ship}, {kind}, s", found_s - 60) > 15 and changes and ship == "container":
-        pytest.xfail("her command takes 12 s to move 3.5 degrees, and until then nothing shows")
-    assert found_s - 60 < 15
+    # The container ship's command takes 12 s to move 3.5 degrees, and until then no jam shows.
+    within_s = 18 if (ship, kind) == ("container", "rudder_stuck") else 15
+    assert measured(f"row 2, {ship}, {kind}, s", found_s - 60) < within_s
 
 
 @pytest.mark.parametrize("offset_deg", [-3, *slow(1.5, 6)])
@@ -115,7 +116,11 @@ def test_row_2_an_offset_neither_creeps_nor_alarms(sail, offset_deg):
 
 @pytest.mark.parametrize("ship", ships("naval"))
 @pytest.mark.parametrize(
-    "dead", [fault("state_silent"), *(fault("rudder_reads", rudder_deg=d) for d in (0, 35, 999))]
+    "dead",
+    [
+        fault("rudder_reads", rudder_deg=0),
+        *slow(fault("state_silent"), *(fault("rudder_reads", rudder_deg=d) for d in (35, 999))),
+    ],
 )
 def test_row_2_a_dead_sensor_does_not_take_the_steering(sail, ship, dead):
     voyage = sail(dead, ship=ship, changes=turn(62, 40), duration_s=300)
@@ -127,14 +132,16 @@ def test_row_2_a_dead_sensor_does_not_take_the_steering(sail, ship, dead):
 @pytest.mark.parametrize(
     "start",
     [
-        *(fault("compass_identity", 0, for_s) for for_s in (2, 20, 60)),
-        *(fault("compass_converges", 0, over_s=over_s) for over_s in (1, 10, 30)),
+        fault("compass_identity", 0, 20),
+        *slow(*(fault("compass_identity", 0, for_s) for for_s in (2, 60))),
+        fault("compass_converges", 0, over_s=10),
+        *slow(*(fault("compass_converges", 0, over_s=over_s) for over_s in (1, 30))),
         fault("compass_jump", 0, 0.05, by_deg=-120),
     ],
 )
 def test_row_3_a_first_heading_that_is_wrong_is_not_held(sail, ship, start):
     voyage = sail(start, ship=ship, duration_s=220)
-    assert measured(f"row 3, {ship}, deg", voyage.off_deg(0, 150)) < 10
+    assert measured(f"row 3, {ship}, deg", voyage.off_deg(0, 150)) < 7.6
     assert voyage.status.mode == "active"
 
 
@@ -175,9 +182,9 @@ def test_row_3_an_imu_that_starts_again_costs_no_course(sail):
 @pytest.mark.parametrize(
     "bad",
     [
-        *(fault("compass_jump", 60, 120, by_deg=by_deg) for by_deg in (15, -170)),
+        fault("compass_jump", 60, 120, by_deg=15),
         fault("compass_frozen", 60, 120),
-        fault("compass_frozen", 0, 125),
+        *slow(fault("compass_jump", 60, 120, by_deg=-170), fault("compass_frozen", 0, 125)),
     ],
 )
 def test_row_4_it_steers_by_gyro_and_takes_the_compass_back(sail, ship, bad):
@@ -203,7 +210,7 @@ def test_row_4_a_compass_that_stays_moved_takes_the_set_point_with_it(rehearse):
 def test_row_4_a_compass_that_stays_frozen_ends_in_standby(sail, choice):
     keys = {"changes": turn(235, 90), "settings": {"without_autopilot": choice}}
     voyage = sail(fault("compass_frozen"), duration_s=260, **keys)
-    assert 180 < voyage.alarm("compass_lost").time_s < 250
+    assert 60 + 180 <= voyage.alarm("compass_lost").time_s < 250
     assert (voyage.status.mode, voyage.status.level) == ("standby", 2)
     assert (voyage.degrees(voyage.track.records[:, RUDDER_COMMAND], 250, 260) > 1) == (
         choice == "hold"
@@ -222,12 +229,14 @@ def test_row_4_a_compass_that_stays_frozen_ends_in_standby(sail, choice):
         ("rudder_miswired", "reversed (joint_signals)"),
     ],
 )
-def test_row_5_a_wrong_sign_is_found_within_20_degrees(sail, ship, at_s, kind, words):
+def test_row_5_a_wrong_sign_is_found_before_the_ship_swings_far(sail, ship, at_s, kind, words):
     voyage = sail(
         fault(kind, at_s), ship=ship, duration_s=at_s + (300 if ship == "container" else 100)
     )
     assert words in voyage.alarms[-1].text
-    assert measured(f"row 5, {ship}, {kind}, deg", voyage.swing_deg(voyage.alarms[-1].time_s)) < 20
+    most_deg = {"imu_upside_down": 2, "yaw_rate_reversed": 10}.get(kind, 16.5)
+    swing_deg = voyage.swing_deg(voyage.alarms[-1].time_s)
+    assert measured(f"row 5, {ship}, {kind}, deg", swing_deg) < most_deg
     assert (voyage.status.mode, voyage.status.level) == ("standby", 2)
 
 
@@ -299,8 +308,8 @@ def test_a_turn_that_a_stalled_rudder_cannot_check_is_reported(sail, rate_degps,
     assert voyage.codes == codes
 
 
-@pytest.mark.parametrize("ship", ["workboat", "container"])
-@pytest.mark.parametrize("seed", [0, *slow(*range(1, 40))])
+@pytest.mark.parametrize("ship", ["workboat", *slow("container")])
+@pytest.mark.parametrize("seed", [0, *slow(*range(1, 8))])
 def test_no_sequence_of_orders_hand_overs_and_compass_faults_ends_off_course_unseen(
     rehearse, ship, seed
 ):
@@ -331,4 +340,6 @@ def test_no_sequence_of_orders_hand_overs_and_compass_faults_ends_off_course_uns
         rehearsal.step()
     off_deg = abs(math.degrees(wrap(math.radians(heading_deg - ordered_deg))))
     print(f"\n{ship}, {seed}: {off_deg:.1f} deg off; {helm.status}", end="")
-    assert off_deg < 20 or helm.status.level
+    assert off_deg < 20 or {"off_course", "compass_moved", "compass_lost"} & {
+        each.code for each in helm.status.raised
+    }

@@ -85,7 +85,7 @@ class TestUnderWay:
         assert last_deg(ship, RUDDER) == pytest.approx(before_deg, abs=0.01), "it does not creep"
         assert not order(ship, 10.0).accepted
         ship.wheel, since = math.radians(15), len(ship.commands)
-        assert measured("row 1, from the wheel, deg", widest_gap_deg(ship, 12)) < 5
+        assert measured("row 1, from the wheel, deg", widest_gap_deg(ship, 12)) < 3.6
         assert np.ptp(angles_deg(ship, since)[:, FIN]) > 3, "the fins go on"
         assert ship.says(AUTOPILOT, "standby")
         assert [ship.level(node) for node in (AUTOPILOT, STABILIZER, LIMITER)] == [OK] * 3
@@ -97,7 +97,7 @@ class TestUnderWay:
             ship.sail(1)
             offs_deg.append(off_deg(ship, held_deg))
         assert measured("row 1, swing on engaging, deg", max(offs_deg)) < 5
-        assert np.abs(angles_deg(ship, since)[:50, RUDDER]).max() < 5
+        assert np.abs(angles_deg(ship, since)[: round(1 / STEP_S), RUDDER]).max() < 5
         assert setpoint_deg(ship) == pytest.approx(held_deg, abs=1)
         assert_within_limits(ship)
 
@@ -110,12 +110,13 @@ class TestUnderWay:
         assert ship.level(AUTOPILOT) == ERROR
         assert not ship.says(AUTOPILOT, "standby")
         ship.sail(3)  # the command comes back at its rate limit
-        assert measured("row 2, from the wheel, deg", widest_gap_deg(ship, 3)) < 5
+        assert measured("row 2, from the wheel, deg", widest_gap_deg(ship, 3)) < 3.6
         ship.wheel = None
         ship.sail_until(lambda: ship.level(AUTOPILOT) == OK, 15)
         ship.sail_until(lambda: off_deg(ship, course_deg) < 5, 60)
         assert_within_limits(ship)
 
+    @pytest.mark.slow
     def test_rows_2_and_13_a_missing_joint_is_named_and_it_steers_on(self, ship):
         ship.joint_groups, wanted_deg = [("fin",)], (ship.heading_deg + 15) % 360
         took_s = ship.run_until(lambda: ship.says(STABILIZER, "actuators/state has no rudder"))
@@ -124,16 +125,17 @@ class TestUnderWay:
         ship.sail_until(lambda: off_deg(ship, wanted_deg) < 3, 40)
         assert ship.level(AUTOPILOT) == WARN
 
-    def test_row_7_an_order_that_is_published_once_is_obeyed(self, ship):
+    @pytest.mark.parametrize("reliable", [1, *slow(4)])
+    def test_row_7_an_order_that_is_published_once_is_obeyed(self, ship, reliable):
         listeners = ship.node.get_subscriptions_info_by_topic("/heading_setpoint_deg")
         assert [each.node_name for each in listeners] == [AUTOPILOT]
-        for count, qos in enumerate([*[QoSProfile(depth=1)] * 4, qos_profile_sensor_data]):
-            wanted_deg, context = round(ship.heading_deg + count) % 360 + 0.5, rclpy.Context()
+        for count, qos in enumerate([*[QoSProfile(depth=1)] * reliable, qos_profile_sensor_data]):
+            wanted_deg, context = round(setpoint_deg(ship) + 1) % 360 + 0.5, rclpy.Context()
             context.init()  # a participant of its own, as `ros2 topic pub --once` is
             sender = rclpy.create_node("once", context=context)
             publisher = sender.create_publisher(Float64, "heading_setpoint_deg", qos)
             ship.wait(publisher.get_subscription_count)
-            if count == 4:  # best effort has no second try, so it waits for a whole match
+            if count == reliable:  # best effort has no second try, so it waits for a whole match
                 ship.run(0.5)
             publisher.publish(Float64(data=wanted_deg))
             ship.run_until(lambda deg=wanted_deg: setpoint_deg(ship) == deg, 5)
@@ -151,6 +153,7 @@ class TestUnderWay:
         assert (ship.level(AUTOPILOT), setpoint_deg(ship)) == (WARN, wanted_deg)
         ship.setpoints.publish(Float64(data=wanted_deg))
 
+    @pytest.mark.slow
     def test_row_10_a_ship_that_pauses_is_no_hang(self, ship):
         started, until_s = node_processes(ship.runner.pid), time.monotonic() + 3.5
         ship.wait(lambda: time.monotonic() > until_s or ship.says(ESTIMATOR, "hangs"))
@@ -159,10 +162,7 @@ class TestUnderWay:
 
     @pytest.mark.parametrize(
         "stamp_ns",
-        [
-            lambda ns: ns // 10**9 * 10**9,
-            *slow(lambda ns: ns // 1000, lambda ns: ns // 2),
-        ],
+        slow(lambda ns: ns // 10**9 * 10**9, lambda ns: ns // 1000, lambda ns: ns // 2),
         ids=["whole seconds", "microseconds", "half pace"],
     )
     def test_row_11_it_steers_by_arrival_times(self, ship, stamp_ns):
@@ -228,6 +228,7 @@ class TestUnderWay:
         measured("running again, s", time.monotonic() - from_s)
         assert not process.is_running()
 
+    @pytest.mark.slow
     def test_row_14_standby_outlives_a_restart(self, ship):
         ship.engage(False)
         ship.wheel = math.radians(8)

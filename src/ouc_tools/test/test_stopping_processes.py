@@ -60,7 +60,7 @@ sys.exit(run_nodes(lambda: Deadlocks("deadlocks", LimiterSettings())))
 @pytest.mark.parametrize(
     ("ending", "status", "told"),
     [
-        ("self.finished = True", 0, ""),
+        pytest.param("self.finished = True", 0, "", marks=pytest.mark.slow),
         ("raise KeyError('a defect')", 1, "KeyError: 'a defect'"),
         pytest.param("raise InputError('no such key')", 2, "no such key", marks=pytest.mark.slow),
     ],
@@ -92,7 +92,7 @@ def test_rows_8_and_12_through_the_adapter(tmp_path, number, by_hand):
             ship.run(1.3)
         old = {tuple(each.position) for each in ship.commands[first : -round(0.5 / STEP_S)]}
         ship.run_until(lambda: len(servos) > since + 10)
-        assert len(old) > 30
+        assert len(old) > 0.6 / STEP_S
         assert not old & set(servos[since:])
 
         if by_hand:
@@ -126,6 +126,7 @@ class Unending:
         return None
 
 
+@pytest.mark.slow
 def test_rows_9_and_15_it_sails_on_unseen_and_ends_with_its_command():
     command = ("nohup", OUC, "run", "--external", "--no-steer", "--engage")
     pipes = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}

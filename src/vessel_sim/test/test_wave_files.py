@@ -307,6 +307,7 @@ def test_a_cut_or_garbled_file_is_read_rightly_or_refused(write, name, trials=50
     states_height = name.startswith(("datawell", "spotter csv", "spotter json"))
     rng, refusals = random.Random(name), 0
     right_m = [pytest.approx(each, rel=0.03 if states_height else 0.01) for each in HEIGHTS_M]
+    assert height_m(*read_spectrum(write(text), "", time)) == right_m[0]
     for _ in range(trials):
         content = damaged(text.encode(), rng, states_height)
         path = write(content)

@@ -6,7 +6,7 @@ import pytest
 from ouc_common.errors import InputError
 from ouc_common.files.document import load_document
 from ouc_common.files.table import read_table
-from ouc_common.files.text import read_text, text_blocks
+from ouc_common.files.text import TextFile, read_text
 from ouc_common.files.times import TimeReader, all_seconds
 
 
@@ -33,6 +33,8 @@ def test_a_name_in_another_code_page_is_declared_or_refused(tmp_path, name, enco
         b"# \x81 is no letter there\n" + "name: Conceição Ærø".encode("cp1252"),
         "# coding: cp1251\nname: Conceição Ærø".encode(),  # saved again, as UTF-8
         "# colour coding: red\nname: Conceição Ærø".encode(),
+        b"# 5\xb0\n" + "name: Conceição Ærø".encode(),
+        b"\xef\xbb\xbf#\n# 5\xb0\n" + "name: Conceição Ærø".encode(),
         b"#\n" * 70_000 + "name: Conceição Ærø".encode("cp1252"),
         "name: Conceic\u0327a\u0303o Ærø".encode(),
     ],
@@ -44,26 +46,39 @@ def test_a_western_name_survives(tmp_path, content):
 @pytest.mark.parametrize("mark", ["", "\ufeff"])
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-16-le", "utf-16-be", "utf-32"])
 def test_unicode_reads_the_same_whole_and_in_blocks(tmp_path, encoding, mark):
-    text = "name: Надежда 雪龙 ω 5°\n" * 30_000
+    text = "Надежда 雪 ω 5°\n" + "1.0,2.0\n" * 100_000
     (path := tmp_path / "file").write_bytes((mark + text.replace("\n", "\r\n")).encode(encoding))
-    assert read_text(path, 10**7) == "".join(text_blocks(path, 10**7)) == text
+    assert read_text(path, 10**7) == "".join(TextFile(path, 10**7).blocks()) == text
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "cp1252"])
 def test_a_log_may_leave_ascii_only_after_its_head(tmp_path, encoding):
     head = "999,0;1\n" * 100_000
     (path := tmp_path / "log").write_bytes(f"{head}1\u00a0000,0;2°".encode(encoding))
-    assert "".join(text_blocks(path, 10**7)) == f"{head}1 000,0;2°"
+    assert "".join(TextFile(path, 10**7).blocks()) == f"{head}1 000,0;2°"
 
 
 def test_utf_16_that_is_cut_within_a_character_is_read_as_far_as_it_goes(tmp_path):
     (path := tmp_path / "log").write_bytes("Крен\n1\n2".encode("utf-16")[:-1])
-    assert next(text_blocks(path, 100)) == "Крен\n1\n"
+    assert next(TextFile(path, 100).blocks()) == "Крен\n1\n"
 
 
-def test_mixed_encodings_are_refused_and_not_misread(tmp_path):
-    with pytest.raises(InputError, match=r"line 2: .*UTF-8"):
-        name_in(tmp_path, b"# 5\xb0\n" + "name: Conceição".encode())
+@pytest.mark.parametrize(
+    ("first", "encoding", "bad"),
+    [
+        ("时间", "utf-8", b"\xff"),
+        ("# coding: gbk", "gbk", b"\xff"),
+        ("\ufeff时间", "utf-16-le", b"\x00\xd8"),
+    ],
+)
+def test_a_bad_byte_costs_no_other_line(tmp_path, first, encoding, bad):
+    before, after = f"{first}\n横摇 1°\n".encode(encoding), "\n横摇 2°\n".encode(encoding)
+    (path := tmp_path / "log").write_bytes(before + bad + after)
+    assert read_text(path, 100).split("\n")[1::2] == ["横摇 1°", "横摇 2°"]
+
+
+def test_a_declared_code_page_holds_for_a_line_that_could_be_utf_8(tmp_path):
+    assert name_in(tmp_path, "# coding: gbk\n# 雪龙\nname: 鲁".encode("gbk")) == "鲁"
 
 
 def test_an_unknown_code_page_is_refused(tmp_path):

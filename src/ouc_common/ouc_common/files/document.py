@@ -12,14 +12,7 @@ from typing import Any, NoReturn
 import yaml
 
 from ouc_common.errors import InputError
-from ouc_common.files.text import (
-    WESTERN,
-    is_number,
-    looks_garbled,
-    parse_number,
-    read_text,
-    text_encoding,
-)
+from ouc_common.files.text import TextFile, is_number, looks_garbled, parse_number
 from ouc_common.spelling import near_miss
 
 MAX_DOCUMENT_BYTES = 1_000_000
@@ -72,9 +65,9 @@ def load_pairs(path: Path) -> Pairs:
 
 
 def _parsed(path: Path, parse: Callable[[str], Any]) -> Any:
-    text = read_text(path, MAX_DOCUMENT_BYTES)
-    if text_encoding(path, MAX_DOCUMENT_BYTES) == WESTERN:
-        _refuse_garbled(path, text)
+    file = TextFile(path, MAX_DOCUMENT_BYTES)
+    text = file.read()
+    _refuse_garbled(path, text, file.western_lines)
     try:
         return parse(text.expandtabs(2))
     except yaml.MarkedYAMLError as error:
@@ -85,10 +78,11 @@ def _parsed(path: Path, parse: Callable[[str], Any]) -> Any:
         raise InputError(f"{path}: is not a YAML file") from None
 
 
-def _refuse_garbled(path: Path, text: str) -> None:
+def _refuse_garbled(path: Path, text: str, western_lines: list[int]) -> None:
     """A few letters cannot tell one code page from another. Comments do no harm."""
-    for number, line in enumerate(text.split("\n"), start=1):
-        if looks_garbled(re.sub(r"(^|\s)#.*", "", line)):
+    lines = text.split("\n")
+    for number in western_lines:
+        if looks_garbled(re.sub(r"(^|\s)#.*", "", lines[number - 1])):
             raise InputError(
                 f"{path}: line {number}: the text is neither Unicode nor Western; save the file "
                 "as UTF-8, or name its code page in a first line such as '# coding: cp1251'"

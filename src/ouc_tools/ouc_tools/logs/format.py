@@ -8,7 +8,7 @@ from functools import cached_property
 from pathlib import Path
 
 from ouc_common.errors import InputError
-from ouc_common.files.text import text_blocks, text_encoding
+from ouc_common.files.text import TextFile
 from ouc_tools.logs.log import Log
 from ouc_tools.logs.options import MAX_LOG_BYTES, Options
 from ouc_tools.progress import progress_bar
@@ -42,7 +42,7 @@ class LogFile(ExitStack):
     def head(self) -> str:
         """The first lines, or nothing where the file is not text."""
         with suppress(InputError):
-            return next(text_blocks(self.path, _ANY_SIZE), "")
+            return next(TextFile(self.path, _ANY_SIZE).blocks(), "")
         return ""
 
     def progress(self) -> Callable[[float], None]:
@@ -51,8 +51,8 @@ class LogFile(ExitStack):
 
     def blocks(self) -> Iterator[str]:
         """The text, in blocks of whole lines. A last line with no end is a block by itself."""
-        text_encoding(self.path, _ANY_SIZE)  # refuses before the bar is up
-        return text_blocks(self.path, _ANY_SIZE, self.progress())
+        file = TextFile(self.path, _ANY_SIZE)  # refuses before the bar is up
+        return file.blocks(self.progress())
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from ouc_common.errors import InputError
-from ouc_common.files.text import read_text, text_encoding
+from ouc_common.files.text import TextFile, read_text
 
 HEAD_CHARACTERS = 1 << 14  # a Spotter's header is 4,000 long, and twice that in its finest mode
 
@@ -21,12 +21,10 @@ def first_text(path: Path) -> str:
             with path.open("rb") as packed:
                 start = zlib.decompressobj(31).decompress(packed.read(1 << 16), HEAD_CHARACTERS)
             return "\n".join(start.decode("utf-8-sig", "replace").splitlines())
-        try:
-            encoding = text_encoding(path, sys.maxsize)
-        except InputError:
-            encoding = "latin-1"
-        with path.open(encoding=encoding, errors="replace") as stream:
-            return stream.read(HEAD_CHARACTERS).lstrip("\ufeff").replace("\u00a0", " ")
+        with suppress(InputError):
+            return TextFile(path, sys.maxsize).read(HEAD_CHARACTERS)
+        with path.open(encoding="latin-1") as stream:
+            return stream.read(HEAD_CHARACTERS)
     return ""
 
 

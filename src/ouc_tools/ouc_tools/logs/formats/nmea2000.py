@@ -7,7 +7,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from ouc_common.errors import InputError
-from ouc_common.files.text import text_blocks
+from ouc_common.files.text import TextFile
 from ouc_tools.logs.format import Format, LogFile
 from ouc_tools.logs.log import Log, bad_line_notes, listed
 from ouc_tools.logs.n2k.messages import ATTITUDE, PGNS, Messages, holds_roll, is_timed
@@ -56,7 +56,7 @@ def has_roll_among_others(file: LogFile) -> bool:
         return True
     # The compass may have been switched on later.
     with suppress(InputError):
-        scan.add(itertools.islice(text_blocks(file.path, MAX_BYTES), 1, _ROLL_WITHIN_BLOCKS))
+        scan.add(itertools.islice(TextFile(file.path, MAX_BYTES).blocks(), 1, _ROLL_WITHIN_BLOCKS))
     return _has_timed_roll(scan)
 
 

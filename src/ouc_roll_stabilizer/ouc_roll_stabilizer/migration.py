@@ -77,9 +77,9 @@ class BagMigration:
     def design(self, message: Any) -> Any:
         """A message of `stabilizer/design`, as the bag's reader gives it. None if damaged."""
         try:
-            recorded = json.loads(message.parameters_json)
+            recorded = dict(json.loads(message.parameters_json))
             context: dict[str, Any] = _ADDED_TO_CONTEXT | json.loads(message.context_json)
-        except ValueError:
+        except (TypeError, ValueError):
             self.notes.append(f"design {message.sequence} is damaged and was passed over")
             return None
         parameters = dict(self.parameters(recorded.items()))

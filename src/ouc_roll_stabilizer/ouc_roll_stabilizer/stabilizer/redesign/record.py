@@ -3,6 +3,7 @@
 import dataclasses
 import hashlib
 import json
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -24,7 +25,8 @@ def source_digest() -> str:
     digest = hashlib.sha256()
     for package in (ouc_common, vessel_model, ouc_roll_stabilizer):
         for path in sorted(Path(package.__path__[0]).rglob("*.py")):
-            digest.update(path.read_bytes())
+            with suppress(OSError):  # a dangling link must not stop the ship
+                digest.update(path.read_bytes())
     return digest.hexdigest()[:12]
 
 

@@ -18,6 +18,7 @@ ROOT = Path(__file__).parent
 
 def pytest_collection_finish():
     gc.freeze()  # else each full collection goes through all that the tests have imported
+    gc.set_threshold(20_000)
 
 
 @pytest.fixture(scope="session", autouse=True)

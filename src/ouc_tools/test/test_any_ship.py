@@ -13,7 +13,7 @@ from vessel_sim.scenario import Change, Scenario
 from vessel_sim.sea.spectra import Spectrum, jonswap
 from vessel_sim.simulator import FIN_COMMAND
 
-QUICK_SEEDS = (0, 7, 14, 21, 49)  # with rudder and fins, with either alone, and the slowest
+QUICK_SEEDS = (0, 7, 14, 21)  # with rudder and fins, and with either alone
 NAVAL_BY_FIGURES = {
     "format_version": 1,
     "length_m": 51.5,

@@ -7,6 +7,7 @@ from ouc_common.signals import HEADING, ROLL, YAW_RATE
 from ouc_roll_stabilizer import controllers
 from ouc_tools.configuration import Configuration
 from ouc_tools.offline.loop import ClosedLoop, Lane
+from slow_cases import slow_rows
 from vessel_sim.scenario_file import load_scenario
 
 PAPER = Configuration().updated({"controller": "paper", "autopilot_law": "paper", "mode": "agc"})
@@ -78,6 +79,7 @@ def test_calm_water_and_the_switch_keep_the_estimator_from_calling(naval, scenar
     assert [design.cause for design in calm.designs + silenced.designs] == ["start", "start"]
 
 
+@pytest.mark.slow
 def test_following_the_sea_change_beats_the_first_design_frozen(naval):
     sea_change = load_scenario("sea-change", naval)
     change = sea_change.seas[1]
@@ -122,7 +124,7 @@ def test_a_new_design_and_the_switch_come_without_a_bump(naval, scenario):
     assert fin[5300:].std() > 0.01
 
 
-@pytest.mark.parametrize(("start", "goal"), [(350, 20), (170, 200), (30, 290)])
+@pytest.mark.parametrize(("start", "goal"), [(350, 20), *slow_rows((170, 200), (30, 290))])
 def test_a_turn_goes_the_short_way_at_a_sane_rate(naval, scenario, start, goal):
     turn = {"at_s": 5, "over_s": 1, "heading_deg": goal}
     (track,) = loop_of(naval, [scenario(heading_deg=start, changes=[turn], duration_s=200)]).run()

@@ -70,7 +70,7 @@ def assert_recovers(track, clean, from_s=110):
 
 @pytest.mark.parametrize(
     "kind",
-    ["imu_nan", "imu_frozen", *slow("imu_silent", "imu_zero_quaternion", "imu_no_orientation")],
+    ["imu_nan", *slow("imu_frozen", "imu_silent", "imu_zero_quaternion", "imu_no_orientation")],
 )
 def test_a_lost_imu_centres_the_fins_and_it_resumes_gently(sail, kind):
     track = sail(fault(kind), duration_s=220)
@@ -125,16 +125,14 @@ def test_a_rate_that_disagrees_stands_by_and_recovers(sail, kind, at_s):
 
 @pytest.mark.parametrize(
     ("trouble", "most"),
-    [
+    slow_rows(
         (fault("stamps_repeat", for_s=999), 1.15),
-        *slow_rows(
-            (fault("stamps_repeat", for_s=0.2), 1.15),
-            (fault("stamps_shift", by_s=-0.1), 1.15),
-            # A jump restarts the filters, which leaves 1.163 of a clean run's roll.
-            (fault("stamps_shift", by_s=-60), 1.17),
-            (fault("stamps_shift", by_s=3600), 1.17),
-        ),
-    ],
+        (fault("stamps_repeat", for_s=0.2), 1.15),
+        (fault("stamps_shift", by_s=-0.1), 1.15),
+        # A jump restarts the filters, which leaves 1.163 of a clean run's roll.
+        (fault("stamps_shift", by_s=-60), 1.17),
+        (fault("stamps_shift", by_s=3600), 1.17),
+    ),
 )
 def test_bad_stamps_stall_nothing(sail, trouble, most):
     turn = {"changes": [{"at_s": 62, "over_s": 1, "heading_deg": 20}], **AT_50_HZ}

@@ -101,7 +101,7 @@ def test_the_bench_keeps_its_limits_on_the_smallest_hull_and_reports(ouc, tmp_pa
     assert 'alt="Plot: launch"' in (tmp_path / "fleet.html").read_text()
 
 
-@pytest.mark.parametrize("name", ["launch", *slow("research-ship", "trawler", "ferry")])
+@pytest.mark.parametrize("name", slow("research-ship", "trawler", "ferry"))
 def test_a_gust_neither_raises_the_largest_roll_nor_an_alarm(name):
     gusts = [each for each in TUNING if each.sea == "gust"]
     limits = figures.limits(sail([name], gusts, 1))

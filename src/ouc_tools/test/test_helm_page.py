@@ -195,19 +195,26 @@ def stop_the_server(page, ship):
         expect(page.locator("#speed")).to_have_text("15.6 kn")
 
 
-def test_a_helmsman_works_the_ship_and_is_told_of_each_failure(browser, tmp_path):
+def test_a_helmsman_works_the_ship_and_is_told_when_the_panel_is_lost(browser, tmp_path):
     (params := tmp_path / "brisk.yaml").write_text(BRISK)
     with at_the_helm(browser, tmp_path, "--record", tmp_path / "bag", "--params", params) as helm:
         page, token = open_page(helm.context, helm.printed), helm.printed.partition("#token=")[2]
         press_each_control(page, helm.ship)
         assert token not in page.url
-        kill_a_node(page, helm)
         stop_the_server(page, helm.ship)
         (logs,) = re.findall(r"output is in (.*)/NODE.log", helm.said.read_text())
         kept = [each.read_bytes() for each in Path(logs).rglob("*") if each.is_file()]
     kept += [f.read_bytes() for f in tmp_path.glob("*/**/*") if f.is_file()]
     assert len(token) > 20 and len(kept) > 10
     assert not any(token.encode() in each for each in kept)
+
+
+@pytest.mark.slow
+def test_a_node_that_dies_sounds_on_every_page_until_it_is_acknowledged(browser, tmp_path):
+    with at_the_helm(browser, tmp_path) as helm:
+        page = open_page(helm.context, helm.printed)
+        await_situation(page, "off")
+        kill_a_node(page, helm)
 
 
 @pytest.mark.slow

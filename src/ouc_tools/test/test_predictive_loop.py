@@ -13,6 +13,7 @@ from ouc_tools.bench.entrants import Trial
 from ouc_tools.cli import main
 from ouc_tools.configuration import Configuration
 from ouc_tools.offline.loop import ClosedLoop, Lane
+from slow_cases import slow
 from vessel_sim import plant
 from vessel_sim.scenario_file import load_scenario
 from vessel_sim.sea.response import SLOPE_FORCES
@@ -43,7 +44,7 @@ def test_it_rests_in_calm_water_meets_a_wake_and_rests_again(naval, scenario):
     assert not on.alarms
 
 
-@pytest.mark.parametrize("worn", [False, True])
+@pytest.mark.parametrize("worn", [True, *slow(False)])
 def test_sensor_noise_does_not_wake_it(naval, worn):
     assert quiet_seas.calm_fin_rate_share(Trial(naval, (), 1, 0, SLOPE_FORCES, worn), "auto") < 0.02
 
@@ -130,6 +131,7 @@ def test_weak_fins_in_a_bow_chop_do_not_wander_to_one_side(naval, scenario):
     assert on.figures(20)["roll_std_deg"] < off.figures(20)["roll_std_deg"]
 
 
+@pytest.mark.slow
 def test_a_violent_roll_is_not_blamed_on_weak_fins(naval, scenario):
     beam = {"significant_height_m": 2.013, "peak_frequency_radps": 1.207, "from_deg": 263.2}
     ship = {"gm_factor": 1.25, "fin_lift_factor": 0.75}

@@ -241,6 +241,7 @@ class TestWithOurAutopilot:
         assert (np.abs(after - before) <= MAX_RATES_DEGPS * STEP_S + 1e-6).all()
         ship.move()
 
+    @pytest.mark.slow
     def test_a_restart_keeps_the_set_point_and_a_disable(self, ship):
         wanted_deg = round(ship.heading_deg) + 3.0
         ship.run_until(lambda: ship.offer_setpoint(wanted_deg))

@@ -47,7 +47,7 @@ def test_an_outside_ship_is_steered_and_then_stabilized(flags, patient):
 
 
 def test_a_trial_starts_and_stops_through_its_service_and_status_tells_of_each_change(patient):
-    with ship_beside_ouc("--params", patient) as ship:
+    with ship_beside_ouc("--one-process", "--params", patient) as ship:
         told = defaultdict(list)
 
         def note(status):

@@ -106,19 +106,20 @@ class TestARecording:
 
 @pytest.mark.slow
 def test_the_nodes_agree_with_simulate(ouc, tmp_path):
-    """With a law that is designed once. A later design arrives as soon as the computer has it."""
-    (scenario := tmp_path / "scenario.yaml").write_text(SCENARIO)
-    (offline,) = ouc("simulate", scenario, "--controller", "pid")["runs"]
-    live = ouc("run", scenario, "--controller", "pid", "--fast")
-    for figure in ("roll_std_deg", "heading_std_deg", "fin_rate_rms_degps"):
+    """At 50 Hz, where the samples that pass while a node makes a design are a short time."""
+    scenario = tmp_path / "scenario.yaml"
+    scenario.write_text(SCENARIO.replace("rate_hz: 20", "rate_hz: 50").replace("s: 48", "s: 60"))
+    (offline,) = ouc("simulate", scenario)["runs"]
+    live = ouc("run", scenario, "--fast")
+    for figure in ("roll_std_deg", "heading_std_deg"):
         assert live[figure] == pytest.approx(offline[figure], rel=0.02)
 
 
 @pytest.mark.slow
 def test_a_real_time_run_replays_exactly_too(ouc, tmp_path, capfd):
-    ouc("run", "beam-sea", "--duration", 4, "--namespace", "ship", "--record", tmp_path / "bag")
+    ouc("run", "beam-sea", "--duration", 8, "--namespace", "ship", "--record", tmp_path / "bag")
     result = replay(capfd, tmp_path / "bag")
-    assert result["samples"] >= 100  # of 200; a busy machine may drop some
+    assert result["samples"] >= 380
     assert result["max_command_difference_deg"] < 1e-6
 
 

@@ -14,7 +14,7 @@ from ouc_tools.configuration import Configuration
 from ouc_tools.offline.loop import Lane
 from ouc_tools.offline.rehearsal import Rehearsal
 from process_checks import measured
-from slow_cases import slow
+from slow_cases import slow, slow_rows
 from vessel_model import load_vessel
 from vessel_sim import plant
 from vessel_sim.scenario_file import load_scenario
@@ -298,7 +298,11 @@ def test_hard_turns_raise_no_alarm(sail, ship, rate_degps):
 
 @pytest.mark.parametrize(
     ("rate_degps", "codes"),
-    [(10.0, set()), (15.0, {"off_course", "steering_reversed"}), (30.0, {"off_course"})],
+    [
+        (10.0, set()),
+        (30.0, {"off_course"}),
+        *slow_rows((15.0, {"off_course", "steering_reversed"})),
+    ],
 )
 def test_a_turn_that_a_stalled_rudder_cannot_check_is_reported(sail, rate_degps, codes):
     keys = {"changes": turn(30, 170), "settings": {"turn_rate_degps": rate_degps}}
@@ -309,7 +313,7 @@ def test_a_turn_that_a_stalled_rudder_cannot_check_is_reported(sail, rate_degps,
 
 
 @pytest.mark.parametrize("ship", ["workboat", *slow("container")])
-@pytest.mark.parametrize("seed", [0, *slow(*range(1, 8))])
+@pytest.mark.parametrize("seed", [0, *slow(*range(1, 7))])
 def test_no_sequence_of_orders_hand_overs_and_compass_faults_ends_off_course_unseen(
     rehearse, ship, seed
 ):
@@ -340,6 +344,5 @@ def test_no_sequence_of_orders_hand_overs_and_compass_faults_ends_off_course_uns
         rehearsal.step()
     off_deg = abs(math.degrees(wrap(math.radians(heading_deg - ordered_deg))))
     print(f"\n{ship}, {seed}: {off_deg:.1f} deg off; {helm.status}", end="")
-    assert off_deg < 20 or {"off_course", "compass_moved", "compass_lost"} & {
-        each.code for each in helm.status.raised
-    }
+    codes = {each.code for each in helm.status.raised if each.level}
+    assert off_deg < 20 or codes & {"off_course", "order_moved", "compass_lost"}

@@ -44,8 +44,8 @@ def test_a_stuck_fin_is_named_and_the_other_goes_on(write_scenario, name):
     (track,), (free,), at_s = on.run(), off.run(), lane.scenario.faults[0].at_s
     (alarm,) = track.alarms
     assert (*alarm.codes, "starboard_fin" in alarm.text) == ("fin_lost", True)
-    assert 0 < alarm.time_s - at_s < 3 * vessel.roll_period_s
-    assert track.figures(at_s)["roll_std_deg"] < 0.6 * free.figures(at_s)["roll_std_deg"]
+    assert 0 < alarm.time_s - at_s < vessel.roll_period_s
+    assert track.figures(at_s)["roll_std_deg"] < 0.3 * free.figures(at_s)["roll_std_deg"]
     designed_for = on.stabilizer.designs[0].request.vessel
     assert designed_for.hull.control[:, 1] == pytest.approx(vessel.hull.control[:, 1] / 2)
     assert track.limit_violations() == 0

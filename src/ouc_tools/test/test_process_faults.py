@@ -112,7 +112,7 @@ class TestWithOurAutopilot:
             else:
                 ship.step()
         assert not spoilt & {stamp_of(command) for command in ship.commands[since:]}
-        assert measured("row 2, roll, deg", roll_deg(ship)) < 0.1 * FREE_ROLL_DEG
+        assert measured("row 2, roll, deg", roll_deg(ship)) < 0.1
         took_s = ship.run_until(
             lambda: ship.says(LIMITER, "imu/data is silent"),
             imu=lambda message: spoil(message, random.integers(4)),

@@ -125,17 +125,18 @@ class TestUnderWay:
         ship.sail_until(lambda: off_deg(ship, wanted_deg) < 3, 40)
         assert ship.level(AUTOPILOT) == WARN
 
-    @pytest.mark.parametrize("reliable", [1, *slow(4)])
-    def test_row_7_an_order_that_is_published_once_is_obeyed(self, ship, reliable):
+    def test_row_7_an_order_that_is_published_once_is_obeyed(self, ship):
         listeners = ship.node.get_subscriptions_info_by_topic("/heading_setpoint_deg")
         assert [each.node_name for each in listeners] == [AUTOPILOT]
-        for count, qos in enumerate([*[QoSProfile(depth=1)] * reliable, qos_profile_sensor_data]):
-            wanted_deg, context = round(setpoint_deg(ship) + 1) % 360 + 0.5, rclpy.Context()
+        for count, qos in enumerate([*[QoSProfile(depth=1)] * 2, qos_profile_sensor_data]):
+            wanted_deg, context = round(ship.heading_deg + count) % 360 + 0.5, rclpy.Context()
             context.init()  # a participant of its own, as `ros2 topic pub --once` is
             sender = rclpy.create_node("once", context=context)
             publisher = sender.create_publisher(Float64, "heading_setpoint_deg", qos)
             ship.wait(publisher.get_subscription_count)
-            if count == reliable:  # best effort has no second try, so it waits for a whole match
+            if (
+                qos is qos_profile_sensor_data
+            ):  # best effort has no second try, so it waits for a whole match
                 ship.run(0.5)
             publisher.publish(Float64(data=wanted_deg))
             ship.run_until(lambda deg=wanted_deg: setpoint_deg(ship) == deg, 5)

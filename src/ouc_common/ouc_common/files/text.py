@@ -2,6 +2,7 @@
 
 import codecs
 import io
+import json
 import re
 import unicodedata
 from collections.abc import Callable, Iterator
@@ -9,7 +10,7 @@ from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path
 
-from bs4.dammit import EncodingDetector, UnicodeDammit
+from bs4.dammit import UnicodeDammit
 
 from ouc_common.errors import InputError
 
@@ -122,12 +123,14 @@ def _head(path: Path, max_bytes: int) -> bytes:
 
 def _wide_encoding(head: bytes) -> str | None:
     """By its byte-order mark. Without one, UTF-16 has a zero for the high byte of most letters."""
-    _, marked = EncodingDetector.strip_byte_order_mark(head)
+    # Beautiful Soup up to 4.12 takes the mark of UTF-32 for that of UTF-16.
+    if (marked := json.detect_encoding(head)) in ("utf-16", "utf-32"):
+        return marked
     halves = {"utf-16-le": (head[1::2], head[::2]), "utf-16-be": (head[::2], head[1::2])}
     unmarked = (
         n for n, (high, low) in halves.items() if high.count(0) > 0.8 * len(high) and all(low)
     )
-    return None if marked == "utf-8" else marked or next(unmarked, None)
+    return next(unmarked, None)
 
 
 @lru_cache(maxsize=1024)

@@ -94,6 +94,7 @@ def test_it_holds_the_fins_over_against_neither_a_list_nor_a_turn(naval, scenari
     assert abs(fin_deg(track, 200).mean()) < 1.5
 
 
+@pytest.mark.slow
 def test_it_fades_out_as_the_ship_slows_and_comes_back(naval, scenario, sail):
     speeds = [{"at_s": at_s, "over_s": 60, "speed_mps": u} for at_s, u in ((60, 0.5), (180, 8))]
     on, off = sail(

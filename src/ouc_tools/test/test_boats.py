@@ -224,6 +224,7 @@ def test_an_angle_that_leans_is_no_fault_and_hides_none(
     assert 60 < track.alarms[0].time_s < 60 + within_s
 
 
+@pytest.mark.slow
 def test_a_leaning_angle_in_a_heavier_sea_raises_no_alarm(naval, scenario):
     leaning = {"lean_time_s": 5, "imu_height_m": 3}
     voyage = scenario(duration_s=400, sea=sea(1.5, 7.5), sensors=leaning)

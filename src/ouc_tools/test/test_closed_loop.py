@@ -58,6 +58,7 @@ def test_the_estimator_follows_a_step_within_90_s(naval, scenario):
     assert_found(loop, [(new,) for _, new in steps])
 
 
+@pytest.mark.slow
 def test_the_estimator_is_quiet_for_30_minutes_of_a_steady_sea(naval, scenario):
     seas = [
         {"type": "jonswap", "significant_height_m": 1.5, "peak_frequency_radps": peak}

@@ -55,6 +55,7 @@ def commanded_topics(ship):
     return [n for n in topics if n.endswith("actuators/command") and ship.node.count_publishers(n)]
 
 
+@pytest.mark.slow
 def test_two_ships_each_get_their_arguments_wherever_they_stand(tmp_path, monkeypatch):
     monkeypatch.setattr(rosbag, "recorder_usage", lambda: None)
     (file := tmp_path / "order.yaml").write_text(ORDER_AND_ADAPTER)

@@ -188,6 +188,7 @@ class TestWithOurAutopilot:
             assert measured("second publisher, alarm, s", took_s) < 1
             ship.run_until(lambda: all_active(ship), 2)
 
+    @pytest.mark.slow
     def test_row_10_a_silent_autopilot_leaves_the_rudder_midships(self, ship):
         with hung(ship, AUTOPILOT):
             took_s = ship.run_until(lambda: ship.says(LIMITER, "autopilot/command is silent"))

@@ -192,6 +192,7 @@ def ouc_run(path, *flags):
     return [OUC, "run", *common, "--params", path, *flags]
 
 
+@pytest.mark.slow
 def test_gazebo_through_the_whole_graph():
     with running(ouc_run(STACKS / "gazebo.yaml", "--namespace", "wamv"), "/wamv") as stack:
         rudder, port, starboard = (stack.listen(f"joints/{j}/cmd_pos", Float64) for j in JOINTS)

@@ -105,7 +105,8 @@ def test_row_2_a_rudder_that_does_not_follow_is_kept_near(sail, ship, kind):
     assert measured(f"row 2, {ship}, {kind}, s", found_s - 60) < within_s
 
 
-@pytest.mark.parametrize("offset_deg", [-3, *slow(1.5, 6)])
+@pytest.mark.parametrize("offset_deg", [-3, 1.5, 6])
+@pytest.mark.slow
 def test_row_2_an_offset_neither_creeps_nor_alarms(sail, offset_deg):
     faults = fault("rudder_offset", 0, by_deg=offset_deg), fault("helmsman", 80, 20, rudder_deg=-6)
     voyage = sail(*faults, changes=turn(10, 10), duration_s=260)
@@ -151,7 +152,8 @@ def test_row_3_an_order_waits_for_the_compass(sail):
     assert voyage.off_deg(150) < 2
 
 
-@pytest.mark.parametrize("over_s", [40, *slow(15, 25)])
+@pytest.mark.parametrize("over_s", [40, 15, 25])
+@pytest.mark.slow
 def test_row_3_weather_helm_does_not_make_a_converging_compass_pass_for_a_bias(sail, over_s):
     faults = fault("compass_converges", 0, over_s=over_s), fault("rudder_offset", 0, by_deg=-2)
     assert sail(*faults, heading_deg=110, duration_s=140).off_deg() < 10

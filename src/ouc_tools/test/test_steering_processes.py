@@ -101,7 +101,7 @@ class TestUnderWay:
         assert setpoint_deg(ship) == pytest.approx(held_deg, abs=1)
         assert_within_limits(ship)
 
-    @pytest.mark.parametrize("groups", [*slow([("fin", "rudder")]), [("rudder",), ("fin",)]])
+    @pytest.mark.parametrize("groups", slow([("fin", "rudder")], [("rudder",), ("fin",)]))
     def test_rows_2_and_13_a_helmsman_takes_the_wheel_unannounced(self, ship, groups):
         ship.sail(2)
         course_deg, ship.wheel, ship.joint_groups = ship.heading_deg, math.radians(10), groups
@@ -229,7 +229,6 @@ class TestUnderWay:
         measured("running again, s", time.monotonic() - from_s)
         assert not process.is_running()
 
-    @pytest.mark.slow
     def test_row_14_standby_outlives_a_restart(self, ship):
         ship.engage(False)
         ship.wheel = math.radians(8)
@@ -240,6 +239,7 @@ class TestUnderWay:
         ship.run(0.5)
         assert np.abs(angles_deg(ship, since)[:, RUDDER] - 8).max() < 5
 
+    @pytest.mark.slow
     def test_row_14_without_its_state_a_node_comes_back_in_standby(self, ship):
         shutil.rmtree(state_folder(ship).parent)
         took_s = ship.run_until(lambda: ship.says(AUTOPILOT, "degraded: cannot keep state"))

@@ -24,7 +24,7 @@ def told(*heard, until_s=100):
 
 def test_four_commands_agree_on_a_frozen_imu(ouc, write_scenario, tmp_path, capfd):
     fault = {"type": "imu_frozen", "at_s": 12, "for_s": 4}
-    scenario = write_scenario(sea=SEA, duration_s=20, faults=[fault], sensors={"rate_hz": 20})
+    scenario = write_scenario(sea=SEA, duration_s=18, faults=[fault])
     bag = tmp_path / "bag"
     commands = [("simulate", scenario), ("run", scenario, "--fast", "--record", bag)]
     for words in [*commands, ("replay", bag), ("analyze", bag)]:
@@ -36,6 +36,7 @@ def test_four_commands_agree_on_a_frozen_imu(ouc, write_scenario, tmp_path, capf
         assert alarm["level"] == "ERROR" and alarm["node"] in (STABILIZER, "autopilot")
         assert data["alarms"] == len(data["alarm_list"])
         (pause,) = [each for each in data["not_stabilizing"] if "frozen" in each["why"]]
+        # The ship waits for a recorder that is 12 samples behind, however fast the machine.
         # `run` hears the ship's time only once in each of its seconds.
         times_s = alarm["time_s"], pause["start_s"], pause["end_s"]
         assert times_s == pytest.approx((12.5, 12.5, 16), abs=2 if words[0] == "run" else 0.5)

@@ -22,7 +22,7 @@ def _follow(
     measured: Array,
     constants: Array,
 ) -> None:
-    lags_s, (most, memory_s) = constants[:3], constants[3:]
+    lags_s, memory_s = constants[:3], constants[3]
     for j in range(len(lags_s)):
         approach = -math.expm1(-step_s / lags_s[j])
         for lane in range(len(angles)):
@@ -30,7 +30,7 @@ def _follow(
                 model, offset, age_s = offsets[lane, j]
                 model += approach * (commanded[lane, j] - model)
                 age_s = min(age_s + step_s, memory_s)
-                apart = min(max(measured[lane, j] - model, -most), most)
+                apart = min(max(measured[lane, j] - model, -MOST_OFFSET_RAD), MOST_OFFSET_RAD)
                 offset += (apart - offset) * step_s / (age_s + 1e-9)
                 offsets[lane, j] = model, offset, age_s
                 angles[lane, j] = measured[lane, j] - offset
@@ -48,7 +48,7 @@ class ServoTracker:
     def __init__(self, vessel: Vessel, lanes: int) -> None:
         lags_s = np.maximum(vessel.time_constants_s[[RUDDER, FIN, RUDDER]], 1e-9)
         memory_s = OFFSET_PERIODS * vessel.roll_period_s
-        self._constants = np.array([*lags_s, MOST_OFFSET_RAD, memory_s])
+        self._constants = np.array([*lags_s, memory_s])
         self._offsets = np.zeros((lanes, 2, 3))
         self._unmeasured = np.full((lanes, 2), np.nan)
         self.angles_rad = np.zeros((lanes, 3))

@@ -6,7 +6,7 @@ import pytest
 from ouc_common.signals import ROLL
 from ouc_tools.bench.conditions import HELD_OUT
 from ouc_tools.bench.entrants import ENTRANTS, Trial
-from ouc_tools.bench.seaway import standing
+from ouc_tools.bench.seaway import overall, standing
 from ouc_tools.bench.settling import settling_times_s
 from ouc_tools.configuration import Configuration
 from ouc_tools.offline.loop import ClosedLoop, Lane
@@ -46,6 +46,7 @@ def test_it_beats_the_tuned_pid_on_the_held_out_half(naval, request, forces):
         waves = read_response_table(folder / "navalvessel_force_rao/sway_roll_yaw.csv")
     names = "none", "pid", "paper", "adaptive", "predictive"
     results = Trial(naval, HELD_OUT, 2, 500, waves).run([e for e in ENTRANTS if e.name in names])
+    assert overall("pid", results)["roll_vs_none"] < overall("paper", results)["roll_vs_none"] < 1
     for name in ("adaptive", "predictive"):
         figures = standing(HELD_OUT, results, name)
         assert figures["alarms"] == 0

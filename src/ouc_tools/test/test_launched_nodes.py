@@ -120,17 +120,20 @@ def test_nodes_that_disagree_raise_an_error_and_move_no_fin(odd):
     assert not any(any(command.position) for command in ship.commands)
 
 
-@pytest.mark.parametrize(
-    ("node", "parameter", "cause"),
-    [
-        ("actuator_limiter", "shadw:=true", "shadw: unknown key; did you mean shadow?\n"),
-        ("stack_adapter", "command_type:=ardupilot", "Write command_type: ardupilot_servo"),
-    ],
-)
-def test_a_node_started_by_hand_notes_a_retired_key_and_refuses_a_bad_one(node, parameter, cause):
+def refusal(node, *parameters):
     with isolated_domain():
-        command = by_hand(node, parameter, "allow_for_flaws:=false")
-        done = subprocess.run(command, capture_output=True, text=True)
+        done = subprocess.run(by_hand(node, *parameters), capture_output=True, text=True)
     assert done.returncode == 2
-    assert cause in done.stderr
-    assert node == "stack_adapter" or "allow_for_flaws: is retired" in done.stderr
+    return done.stderr
+
+
+def test_a_node_started_by_hand_notes_a_retired_key_and_refuses_a_misspelt_one():
+    said = refusal("actuator_limiter", "shadw:=true", "allow_for_flaws:=false")
+    assert "allow_for_flaws: is retired" in said
+    assert said.endswith("shadw: unknown key; did you mean shadow?\n")
+
+
+def test_an_adapter_started_by_hand_refuses_rc_override():
+    assert "Write command_type: ardupilot_servo" in refusal(
+        "stack_adapter", "command_type:=ardupilot"
+    )

@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.spatial.transform import Rotation
 
 from ouc_common.axes import (
     IDENTITY_HEADING_RAD,
@@ -15,20 +16,21 @@ from ouc_common.axes import (
     imu_from_motion,
 )
 from ouc_common.files.document import Section
-from ouc_common.signals import FIN, HEADING, RUDDER, Array, wrap
+from ouc_common.signals import FIN, HEADING, ROLL, RUDDER, Array, wrap
 from vessel_sim import plant
 
 MAX_FAULTS = 500
 _FAULT_STREAM = 2_000_000  # beyond the streams of the seas and the noise
 _SPIKE_SHARE = 0.02
 _SIDES = ("port", "starboard")  # in the order of `plant.FIN_SIDES`
-_OF_EITHER_FIN = ("fin_stuck", "fin_slow", "fin_reads", "fin_offset", "fin_silent")
+OF_EITHER_FIN = ("fin_stuck", "fin_slow", "fin_reads", "fin_offset", "fin_silent", "fins_reversed")
+_PITCH_TONES = (0.9, 1.4)  # times the roll frequency, where a ship of any size meets waves
 WHERE_IT_IS = math.inf  # the size of `fin_stuck` with no angle
 # Each type's own key, with its default and range.
 _SIZES: dict[str, tuple[str, float, tuple[float, float]] | None] = {
     **dict.fromkeys(("imu_silent", "imu_nan", "imu_zero_quaternion", "imu_no_orientation")),
     **dict.fromkeys(("imu_frozen", "rate_swapped", "rate_reversed", "rate_in_degrees")),
-    **dict.fromkeys(("stamps_repeat", "speed_silent", "state_silent")),
+    **dict.fromkeys(("stamps_repeat", "speed_silent", "speed_unsigned", "state_silent")),
     **dict.fromkeys(("fin_silent", "rudder_stuck", "fins_reversed")),
     **dict.fromkeys(("compass_frozen", "compass_identity", "yaw_rate_reversed")),
     **dict.fromkeys(("imu_in_ned", "imu_upside_down", "rudder_reversed", "rudder_miswired")),
@@ -43,12 +45,16 @@ _SIZES: dict[str, tuple[str, float, tuple[float, float]] | None] = {
     "stamps_shift": ("by_s", 100.0, (-2e9, 2e9)),
     "stamps_jitter": ("by_s", 0.003, (0, 1)),
     "speed_reads": ("speed_mps", 0.0, (-100, 1000)),
+    "speed_scale": ("factor", 0.5, (0, 10)),
+    "going_astern": ("speed_mps", 2.0, (0.01, 20)),
+    "imu_turned": ("by_deg", 90.0, (-360, 360)),
     "fin_stuck": ("angle_deg", WHERE_IT_IS, (-90, 90)),
     "fin_reads": ("angle_deg", 0.0, (-1000, 1000)),
     "fin_offset": ("by_deg", 2.0, (-90, 90)),
     "fin_slow": ("rate_share", 0.25, (0, 1)),
     "rudder_slow": ("rate_share", 0.25, (0, 1)),
 }
+FAULT_TYPES = tuple(_SIZES)
 
 
 @dataclass(frozen=True)
@@ -58,6 +64,7 @@ class Fault:
     for_s: float = math.inf
     size: float = 0.0
     fin: str = ""  # the side of the one fin that has it; else both have
+    pitch_deg: float = 0.0  # standard deviation of the pitch that a turned IMU takes for roll
 
 
 def read_faults(file: Section) -> tuple[Fault, ...]:
@@ -67,16 +74,18 @@ def read_faults(file: Section) -> tuple[Fault, ...]:
     faults = []
     for section in sections:
         sizes = sorted({own[0] for own in _SIZES.values() if own})
-        section.allow("type", "at_s", "for_s", "fin", *sizes)
-        own = _SIZES[kind := section.text("type", choices=tuple(_SIZES))]
-        if "fin" in section and kind not in _OF_EITHER_FIN:
-            section.fail("fin", f"{kind} is not of one fin; these are: {', '.join(_OF_EITHER_FIN)}")
-        side = ["fin"] * (kind in _OF_EITHER_FIN)
-        section.allow("type", "at_s", "for_s", *side, *(own[:1] if own else ()))
+        section.allow("type", "at_s", "for_s", "fin", "pitch_deg", *sizes)
+        own = _SIZES[kind := section.text("type", choices=FAULT_TYPES)]
+        if "fin" in section and kind not in OF_EITHER_FIN:
+            section.fail("fin", f"{kind} is not of one fin; these are: {', '.join(OF_EITHER_FIN)}")
+        more = ["fin"] * (kind in OF_EITHER_FIN) + ["pitch_deg"] * (kind == "imu_turned")
+        section.allow("type", "at_s", "for_s", *more, *(own[:1] if own else ()))
         at_s = section.number("at_s", 0.0, within=(0, 1e6))
         for_s = section.number("for_s", math.inf, within=(0, 1e6))
         size = section.number(own[0], own[1], within=own[2]) if own else 0.0
-        faults.append(Fault(kind, at_s, for_s, size, section.text("fin", "", choices=_SIDES)))
+        side = section.text("fin", "", choices=_SIDES)
+        pitch_deg = section.number("pitch_deg", 1.0, within=(0, 10)) if "pitch_deg" in more else 0.0
+        faults.append(Fault(kind, at_s, for_s, size, side, pitch_deg))
     return tuple(faults)
 
 
@@ -148,13 +157,20 @@ class FaultInjector:
             fin_rad = self._feedback_rad("fin", fin_rad)
         return Sensed(
             self._stamp_ns,
-            self._imu(self._held),
+            self._imu(time_s, self._held),
             "imu_no_orientation" not in active,
-            None if "speed_silent" in active else active.get("speed_reads", values[plant.SPEED]),
+            self._log_mps(values[plant.SPEED]),
             None if "state_silent" in active else (rudder_rad, fin_rad),
             "stamps_repeat" in active,
             fins_rad,
         )
+
+    def _log_mps(self, speed_mps: float) -> float | None:
+        active = self._active
+        if "speed_silent" in active:
+            return None
+        speed_mps = abs(speed_mps) if "speed_unsigned" in active else speed_mps
+        return active.get("speed_reads", speed_mps * active.get("speed_scale", 1))
 
     def _size(self, kind: str, side: str) -> float | None:
         """Of a fault that stands. One of this side alone comes before one of both."""
@@ -187,7 +203,7 @@ class FaultInjector:
             heading_rad += left * wrap(IDENTITY_HEADING_RAD - from_rad)
         return heading_rad + math.radians(active.get("compass_jump", 0))
 
-    def _imu(self, motion: Motion) -> tuple[Quaternion, Vector] | None:
+    def _imu(self, time_s: float, motion: Motion) -> tuple[Quaternion, Vector] | None:
         active, random = self._active, self._random
         if "imu_silent" in active or (
             "imu_loss" in active and random.random() < active["imu_loss"]
@@ -204,6 +220,8 @@ class FaultInjector:
         if "yaw_rate_reversed" in active:
             yaw_rate = -yaw_rate
         orientation, (x, y, z) = imu_from_motion((roll, roll_rate, heading, yaw_rate))
+        if "imu_turned" in active:
+            orientation, (x, y, z) = self._turned(time_s, orientation, (x, y, z))
         if "imu_zero_quaternion" in active:
             orientation = (0.0, 0.0, 0.0, 0.0)
         if "rate_swapped" in active:
@@ -213,6 +231,20 @@ class FaultInjector:
         if "rate_in_degrees" in active:
             x, y, z = math.degrees(x), math.degrees(y), math.degrees(z)
         return orientation, (math.nan if "imu_nan" in active else x, y, z)
+
+    def _turned(
+        self, time_s: float, orientation: Quaternion, rates_radps: Vector
+    ) -> tuple[Quaternion, Vector]:
+        """About the ship's vertical. The hull's model has no pitch, so two sines stand in."""
+        size_rad = math.radians(max(fault.pitch_deg for fault in self._faults))
+        roll_frequency = math.sqrt(-self._sound["linear"][0, 0, 1, ROLL])
+        frequencies = [each * roll_frequency for each in _PITCH_TONES]
+        pitch_rad = size_rad * sum(math.sin(w * time_s) for w in frequencies)
+        pitch_radps = size_rad * sum(w * math.cos(w * time_s) for w in frequencies)
+        pitched = Rotation.from_quat(orientation) * Rotation.from_rotvec([0, pitch_rad, 0])
+        turn = Rotation.from_rotvec([0, 0, math.radians(self._active["imu_turned"])])
+        rates = turn.apply(np.add(rates_radps, [0, pitch_radps, 0]), inverse=True)
+        return tuple((pitched * turn).as_quat().tolist()), tuple(rates.tolist())
 
     def _change_actuators(self) -> None:
         ship, active = self._ship, self._active
@@ -226,6 +258,8 @@ class FaultInjector:
         ship["max_rate"][..., FIN] *= share
         if "fins_reversed" in active:
             ship["control"][..., FIN] *= -1
+        ship["fin_signs"] = [-1 if f"{side}fins_reversed" in active else 1 for side in _SIDES]
+        ship["astern"] = active.get("going_astern", 0.0)
         if "rudder_reversed" in active:
             ship["control"][..., RUDDER] *= -1
         ship["servo_sign"][..., RUDDER] = -1 if "rudder_miswired" in active else 1

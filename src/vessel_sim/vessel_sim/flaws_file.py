@@ -8,7 +8,7 @@ from vessel_sim.scenario import Sensors, Servo, TrueShip, Vibration
 MAX_VIBRATIONS = 16
 _SENSOR_RANGES = {
     "rate_hz": (5.0, 500.0),
-    "delay_s": (0.0, 1.0),
+    "delay_s": (0.0, 2.0),
     "filter_hz": (0.0, 1000.0),
     "lean_time_s": (0.0, 1000.0),
     "imu_height_m": (-50.0, 50.0),

@@ -57,9 +57,11 @@ def _foil_rad(ship: Array, x: Array, j: int) -> float:
     angle_rad = x[RUDDER_ANGLE + j] + x[RUDDER_SLACK + j]
     lift = lift_rad(angle_rad + flow_rad, stall_rad)
     if j == FIN and ship["apart"]:  # one may stall while the other does not
-        attack_rad, apart_rad = angle_rad + flow_rad, x[FIN_APART] + x[SLACK_APART]
-        lift = lift_rad(attack_rad + apart_rad, stall_rad) / 2
-        lift += lift_rad(attack_rad - apart_rad, stall_rad) / 2
+        apart_rad = x[FIN_APART] + x[SLACK_APART]
+        lift = 0.0
+        for i, side in enumerate(FIN_SIDES):
+            own_rad = ship["fin_signs"][i] * (angle_rad + side * apart_rad)
+            lift += lift_rad(own_rad + flow_rad, stall_rad) / 2
     return lift - lift_rad(flow_rad, stall_rad)
 
 
@@ -116,21 +118,22 @@ def hull_rates(ship: Array, x: Array, outside: Array, rates: Array) -> None:
     )
     states = (phi, p, x[HEADING], r, v)
     linear, control = ship["linear"], ship["control"]
+    flow = abs(u)  # astern, the hull damps as it does ahead, and a foil's lift changes its sign
     for row, target in enumerate((SWAY, ROLL_RATE, YAW_RATE)):
-        total = u * u * (control[row, 0] * rudder + control[row, 1] * fin)
+        total = u * flow * (control[row, 0] * rudder + control[row, 1] * fin)
         total += ship["force_share"] * outside[row] - linear[0, row, ROLL] * outside[HEEL]
         for i in range(len(products)):
             total += ship["nonlinear"][row, i] * products[i]
         for i in range(5):
-            total += (linear[0, row, i] + u * (linear[1, row, i] + u * linear[2, row, i])) * states[
-                i
-            ]
+            by_flow = flow * (linear[1, row, i] + flow * linear[2, row, i])
+            total += (linear[0, row, i] + by_flow) * states[i]
         rates[target] = total
     rates[ROLL], rates[HEADING] = p, r
     # Thrust is what would keep the planned speed in calm water.
     drag = ship["foil_drag"][0] * x[RUDDER_ANGLE] ** 2
     drag += ship["foil_drag"][1] * (x[FIN_ANGLE] ** 2 + x[FIN_APART] ** 2)
-    loss = ship["hull_drag"] * (u * abs(u) - outside[PLANNED_SPEED] ** 2) + drag * u * abs(u)
+    thrust = -(ship["astern"] ** 2) if ship["astern"] else outside[PLANNED_SPEED] ** 2
+    loss = ship["hull_drag"] * (u * flow - thrust) + drag * u * flow
     rates[SPEED] = outside[KNOT_VALUES + PLANNED_SPEED] - loss + ship["surge_coupling"] * v * r
 
 

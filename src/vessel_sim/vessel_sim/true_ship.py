@@ -30,6 +30,8 @@ SHIP = np.dtype(
         ("apart", bool),  # the two fins move each by itself, and the next two stand for the above
         ("fin_rates", float, 2),
         ("fins_by_hand", float, 2),
+        ("fin_signs", float, 2),  # -1 for a fin that is mounted or wired the wrong way round
+        ("astern", float),  # the speed astern that the engine is ordered to, or 0
         ("hull_drag", float),
         ("surge_coupling", float),
         ("force_share", float),  # 1 where waves are forces, 0 where they are motion
@@ -57,7 +59,7 @@ def ship_record(vessel: Vessel, scenario: Scenario) -> Array:
     record["flow_arms"] = [[vessel.rudder.arm_m, vessel.length_m / 2], [-vessel.fins.arm_m, 0.0]]
     stall_angles = [vessel.rudder.stall_angle_rad, vessel.fins.stall_angle_rad]
     record["stall_angle"] = stall_angles if ship.stall else math.inf
-    record["servo_sign"], record["by_hand"] = 1.0, math.nan
+    record["servo_sign"], record["fin_signs"], record["by_hand"] = 1.0, 1.0, math.nan
     record["hull_drag"] = hull.surge_drag_per_m
     record["force_share"] = scenario.waves.as_forces
     if ship.model == "nonlinear":

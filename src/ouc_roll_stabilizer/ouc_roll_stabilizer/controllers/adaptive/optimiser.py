@@ -35,6 +35,7 @@ class Task:
     delay_margin_s: float
     cautious: bool = False  # also bound the loop at the corners of the uncertainty
     slow_goal: float = _SENSITIVITY_GOAL  # for the sensitivity below the resonance
+    goal: float = _SENSITIVITY_GOAL  # and above it
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,7 +92,7 @@ def _bounded(task: Task, left: Array) -> Array:
     error = np.abs((1 + model.vessel.uncertainty.lift_share) * late - 1)
     through = (grid.gyro[:, None] @ model.commands)[:, 0] * error[:, None]
     slow = grid.frequencies_radps < model.vessel.roll_frequency_radps
-    goals = np.where(slow, task.slow_goal, _SENSITIVITY_GOAL)
+    goals = np.where(slow, min(task.slow_goal, task.goal), task.goal)
     rows = [left / goals[:, None], through[fast] / _MISMATCH_GOAL]
     for gyro, polynomial in model.hulls if task.cautious else ():
         for lift in Uncertainty.factors(model.vessel.uncertainty.lift_share)[::2]:

@@ -16,7 +16,8 @@ from ouc_roll_stabilizer.controllers.sensitivity import MAX_SENSITIVITY
 
 _SPEED_STEP = 0.04  # in logs: 8% of lift, well within the uncertainty, and models are reused
 _UNUSED_WEIGHT = 1e15  # published for an actuator that is left out; JSON has no infinity
-_RETREATS = 7  # by the last, the prices have risen about a hundredfold
+_RETREATS = 9  # by the last, the prices have risen about a hundredfold
+_GOAL_STEP, _LEAST_GOAL = 0.97, 1.5  # of the goal for the sensitivity
 
 
 def operating_point(request: law.Request) -> tuple[float, float, float]:
@@ -58,7 +59,7 @@ def checked(task: optimiser.Task, prepare: Callable[[optimiser.Task], optimiser.
         robust = is_robust(task.model, outputs, task.delay_margin_s)
         if robust and peak <= MAX_SENSITIVITY:
             return Found(task, solution, outputs, peak)
-        task = _more_careful(task, solution, robust)
+        task = _more_careful(task, solution, robust=robust, peak=peak)
     raise InputError(
         "it would not be stable over the stated uncertainty"
         if peak <= MAX_SENSITIVITY
@@ -66,10 +67,15 @@ def checked(task: optimiser.Task, prepare: Callable[[optimiser.Task], optimiser.
     )
 
 
-def _more_careful(task: optimiser.Task, failed: optimiser.Solution, robust: bool) -> optimiser.Task:
+def _more_careful(
+    task: optimiser.Task, failed: optimiser.Solution, *, robust: bool, peak: float
+) -> optimiser.Task:
     """Dearer actuators and a broader sea both lead towards plain damping."""
     if not task.cautious and not robust:
         return replace(task, cautious=True)
+    # The optimiser takes the observer's delay to be exact, so a late loop's peak comes out higher.
+    if robust and (goal := _GOAL_STEP * task.goal * MAX_SENSITIVITY / peak) > _LEAST_GOAL:
+        return replace(task, goal=goal)
     prices = 2.5 * np.maximum(failed.costs * task.budgets**2, task.least_prices)
     variance = np.sum(task.waves / task.model.grid.frequencies_radps**2)
     waves = task.waves + 0.2 * variance * task.model.broad_sea

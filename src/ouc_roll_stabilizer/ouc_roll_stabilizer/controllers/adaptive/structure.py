@@ -6,7 +6,7 @@ The command is z + W b. A design chooses only W, so every design has the same st
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import solve_continuous_are
+from scipy.linalg import expm, solve_continuous_are
 
 from ouc_common.signals import ROLL_RATE, RUDDER, Array
 from ouc_roll_stabilizer.blocks.signals import CUTS, OWN_ANGLES, PICK, SIGNAL_COUNT
@@ -83,6 +83,17 @@ def _orthonormal_basis(poles_radps: Array) -> tuple[Array, Array]:
     return turning - turning.T - np.tril(roots @ roots.T, -1) - np.diag(gains) / 2, roots
 
 
+def _across_delay(recovery: Regulator, delay_s: float) -> Array:
+    """From the observer's hull and angles to the hull as it is now.
+
+    The observer's hull is as old as the gyro's sample, and its angles are about their mean since.
+    So x(t) = exp(A d) x(t - d) + (integral of exp(A s) ds, from 0 to d) B angles.
+    """
+    held = recovery.plant[: HULL_STATES + 2, : HULL_STATES + 2].copy()
+    held[HULL_STATES:] = 0.0
+    return expm(held * delay_s)[:HULL_STATES]
+
+
 def generator(
     vessel: Vessel,
     speed_mps: float,
@@ -107,7 +118,8 @@ def generator(
     a = np.zeros((seen + count + 2, seen + count + 2))
     a[:seen, :seen] = observer.a
     a[seen:-2, :seen], a[seen:-2, seen:-2] = roots @ observer.c, basis
-    a[-2:, :HULL_STATES], a[-2:, -2:] = -on_hull, -on_commands
+    a[-2:, : HULL_STATES + 2] = -on_hull @ _across_delay(recovery, delay_s)
+    a[-2:, -2:] = -on_commands
     b = np.vstack(
         [
             observer.b,

@@ -60,7 +60,8 @@
     assumed_speed_mps: 0.0
     # Centre the fins below 15% of the service speed. Astern they are centred regardless.
     centre_when_slow: true
-    # Stop, and stay off, if the loop makes roll worse.
+    # Measure what the actuators do, design for that, and stop if they do harm. False trusts the
+    # vessel file blindly, for benchmarks and replays.
     disengage_if_worse: true
     # Keep the fins' angle of attack within their stall angle.
     avoid_stall: true
@@ -84,7 +85,7 @@
     merge_within: 0.1
     # Roll periods over which a design, or the stabilizer, fades.
     fade_periods: 0.75
-    # Age of an IMU sample when its command acts, less the servo's lag.
+    # Age of an IMU sample when its command acts, less the servo's lag, until that is measured.
     loop_delay_s: 0.06
     # predictive, adaptive: 0 spares the actuators, 1 leaves the least roll.
     comfort: 0.8

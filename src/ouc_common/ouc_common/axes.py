@@ -19,6 +19,18 @@ IDENTITY_HEADING_RAD = math.pi / 2  # of a quaternion that turns nothing, as a f
 UPSIDE_DOWN_RAD = math.radians(120)  # a roll that no ship sails at
 
 
+def quaternion_product(first: Quaternion, *others: Quaternion) -> Quaternion:
+    x, y, z, w = first
+    for a, b, c, d in others:
+        x, y, z, w = (
+            w * a + x * d + y * c - z * b,
+            w * b - x * c + y * d + z * a,
+            w * c + x * b - y * a + z * d,
+            w * d - x * a - y * b - z * c,
+        )
+    return x, y, z, w
+
+
 def z_points_down(acceleration_z_mps2: float) -> bool:
     """At rest, an accelerometer reads +g along an axis that points up (REP 145)."""
     return acceleration_z_mps2 < -GRAVITY_MPS2 / 2

@@ -30,6 +30,7 @@ _ADDED_TO_CONTEXT = {
     "servos": [],
     "may_plan": True,
     "lift_share": 1.0,
+    "measured": None,
     "source_digest": "",
 }
 _ADDED_TO_SEA = {"has_lasted": False}

@@ -82,7 +82,11 @@ class StabilizerSettings(HeadingSettings):
     centre_when_slow: bool = setting(
         True, "Centre the fins below 15% of the service speed. Astern they are centred regardless."
     )
-    disengage_if_worse: bool = setting(True, "Stop, and stay off, if the loop makes roll worse.")
+    disengage_if_worse: bool = setting(
+        True,
+        "Measure what the actuators do, design for that, and stop if they do harm. "
+        "False trusts the vessel file blindly, for benchmarks and replays.",
+    )
     avoid_stall: bool = setting(True, "Keep the fins' angle of attack within their stall angle.")
     course_first: bool = setting(
         True, "Use the rudder for roll only where that pays, and back off if the heading suffers."
@@ -110,7 +114,9 @@ class StabilizerSettings(HeadingSettings):
         0.75, "Roll periods over which a design, or the stabilizer, fades.", within=(0.1, 20)
     )
     loop_delay_s: float = live(
-        0.06, "Age of an IMU sample when its command acts, less the servo's lag.", within=(0, 1)
+        0.06,
+        "Age of an IMU sample when its command acts, less the servo's lag, until that is measured.",
+        within=(0, 2),
     )
 
 

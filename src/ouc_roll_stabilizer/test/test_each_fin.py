@@ -55,7 +55,7 @@ class Rig:
             ServoTracker(vessel, 1),
         )
         self.monitors = [kind(vessel, settings, 1) for kind in (FinsMonitor, ServoMonitor)]
-        self.seen = Seen(None, np.zeros((1, len(COLUMN))), *[None] * 7, fins=self.fins)
+        self.seen = Seen(None, np.zeros((1, len(COLUMN))), *[None] * 5, fins=self.fins)
         self.count, self.command, self.first_s, self.alarms = 0, 0.0, {}, []
         self.only_mean = False
 
@@ -75,7 +75,7 @@ class Rig:
         ):
             if not self.only_mean and (self.count == 1 or (self.count + turn) % self.every == 0):
                 self.topics.add_fins(self.count * self.stamped, part, time_s)
-        self.topics.pairing.add_sample(self.count, (0.0,) * 4, time_s)
+        self.topics.pairing.add_sample(self.count, (0.0,) * 5, time_s)
         self.topics.pairing.stop_waiting()
         inputs = self.seen.inputs = self.topics.inputs(*self.topics.pairing.pop(time_s))
         inputs.commanded_rad, inputs.silent = np.zeros((1, len(REPORT))), set()
@@ -201,7 +201,7 @@ def test_there_is_a_limit_to_the_names():
     topics = StabilizerTopics(controllers.settings())
     assert topics.add_fins(1, {f"fin{i}": 0.0 for i in range(MAX_FINS)}, 0.0)
     assert not topics.add_fins(1, {"one more": 0.0}, 0.0)
-    topics.pairing.add_sample(1, (0.0,) * 4, 0.0)
+    topics.pairing.add_sample(1, (0.0,) * 5, 0.0)
     topics.pairing.stop_waiting()
     assert [*topics.inputs(*topics.pairing.pop(0.0)).fins.values()] == [(USED, 0.0)] * MAX_FINS
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from ouc_common.signals import FIN, ROLL_RATE, RUDDER, smoothstep
+from ouc_common.signals import FIN, RUDDER
 from ouc_roll_stabilizer import controllers
 from ouc_roll_stabilizer.blocks.alarms import ERROR, FAULT, Alarm
 from ouc_roll_stabilizer.blocks.imu_guard import CONTRADICTORY, FROZEN, ImuGuard
@@ -14,12 +14,11 @@ from ouc_roll_stabilizer.blocks.signals import COLUMN, REPORT
 from ouc_roll_stabilizer.stabilizer.inputs import Inputs
 from ouc_roll_stabilizer.stabilizer.monitors.imu import ImuMonitor
 from ouc_roll_stabilizer.stabilizer.monitors.monitor import Monitor, Seen, Verdict
-from ouc_roll_stabilizer.stabilizer.monitors.response import ResponseMonitor
 from ouc_roll_stabilizer.stabilizer.monitors.servo import ServoMonitor
 from ouc_roll_stabilizer.stabilizer.monitors.silence import SilenceMonitor
 from ouc_roll_stabilizer.stabilizer.monitors.speed import SpeedMonitor
-from ouc_roll_stabilizer.stabilizer.monitors.supervisor import Supervisor
 from ouc_roll_stabilizer.stabilizer.observers.disturbance import FREE_ROLL
+from ouc_roll_stabilizer.stabilizer.supervisor import Supervisor
 from vessel_model import load_vessel
 
 STEP_S, PER_REVIEW = 0.02, 25
@@ -28,9 +27,15 @@ STEP_S, PER_REVIEW = 0.02, 25
 def at_rest(vessel):
     inputs = Inputs(0, np.zeros((1, 4)), np.array([8.0]), None, np.zeros((1, len(REPORT))))
     signals, observed = np.zeros((1, len(COLUMN))), np.zeros((1, FREE_ROLL + 1))
-    engaged, in_force = (np.ones(1), np.ones(1)), (np.zeros(1), np.ones(1, dtype=bool))
-    in_force += (np.zeros(1, dtype=bool),)
-    return Seen(inputs, signals, observed, ImuGuard(vessel, 1), *engaged, *in_force)
+    return Seen(
+        inputs=inputs,
+        signals=signals,
+        observed=observed,
+        imu=ImuGuard(vessel, 1),
+        requests=[],
+        with_fins=np.ones(1, dtype=bool),
+        plans=np.zeros(1, dtype=bool),
+    )
 
 
 class Watched:
@@ -65,6 +70,20 @@ def test_imu_an_unsound_one_halts(naval, verdict, codes):
     watched.seen.imu.verdicts[0] = verdict
     assert watched.review() == codes
     assert bool(watched.verdict.halted) == bool(codes)
+
+
+def test_imu_whose_angle_alone_is_off_is_left_to_the_fins_test(naval):
+    watched = Watched(ImuMonitor, naval)
+    watched.seen.imu.verdicts[0], watched.seen.tests_gyro = CONTRADICTORY, True
+    assert watched.review() == ["angle_leans"]
+    assert not watched.verdict.halted
+
+
+def test_imu_that_is_upside_down_halts(naval):
+    watched = Watched(ImuMonitor, naval)
+    watched.seen.inputs.motion[0, 0] = 3.1
+    assert watched.review() == ["imu_upside_down"]
+    assert watched.verdict.halted
 
 
 @pytest.mark.parametrize(
@@ -165,82 +184,6 @@ def test_servo_is_not_judged_without_the_limiter_s_report(naval):
     assert Watched(ServoMonitor, naval).until_it_acts(fill) == math.inf
 
 
-def probed(vessel, lift=lambda time_s: 1.0, *, late_s=0.0, roll_deg=2.0, fin_deg=4.5):
-    """A hull in a wave that would roll it 2 degrees, whose fins carry the probe's tone."""
-    w0, damping = vessel.roll_frequency_radps, -2 * vessel.roll_pole(8.0).real
-    tone = 6j * w0
-    answer = vessel.linear_model(8.0)[1][ROLL_RATE, FIN] / (tone**2 + damping * tone + w0**2)
-
-    def fill(time_s, seen):
-        fin = math.radians(fin_deg) * np.exp(tone * time_s)
-        wave = math.radians(1) * np.exp(1j * time_s)
-        caused = lift(time_s) * answer * fin * np.exp(-tone * late_s)
-        seen.signals[0, COLUMN.fin] = fin.real
-        seen.signals[0, COLUMN.roll] = (caused + roll_deg * wave).real
-        seen.signals[0, COLUMN.roll_rate] = (tone * caused + 1j * roll_deg * wave).real
-        seen.observed[0, FREE_ROLL] = 2 * wave.real
-
-    return fill
-
-
-@pytest.mark.parametrize("lift", [0.75, 1.0, 1.25])
-def test_response_of_sound_fins_raises_nothing(naval, lift):
-    assert Watched(ResponseMonitor, naval).until_it_acts(probed(naval, lambda _: lift)) == math.inf
-
-
-@pytest.mark.parametrize(
-    ("lift", "roll_deg", "code", "within_periods"),
-    [(-1, 2, "fins_reversed", 1), (1, 4, "roll_worse", 3)],
-)
-def test_response_that_is_wrong_latches(naval, lift, roll_deg, code, within_periods):
-    fill, watched = (
-        probed(naval, lambda _: lift, roll_deg=roll_deg),
-        Watched(ResponseMonitor, naval),
-    )
-    assert watched.until_it_acts(fill) < within_periods * naval.roll_period_s
-    assert watched.verdict.latched[0].code == code
-    unguarded = Watched(ResponseMonitor, naval, disengage_if_worse=False)
-    assert unguarded.until_it_acts(fill) == math.inf
-
-
-def test_response_that_is_missing_is_probed_again_and_then_latches(naval):
-    fill, watched = probed(naval, lambda _: 0.1), Watched(ResponseMonitor, naval)
-    assert watched.until_it_acts(fill) < 3 * naval.roll_period_s
-    assert watched.verdict.doubted[0] and not watched.verdict.latched
-    assert watched.until_it_acts(fill) < 3 * naval.roll_period_s
-    assert watched.verdict.latched[0].code == "fins_unanswered"
-
-
-def test_response_to_a_movement_that_backlash_could_swallow_is_not_expected(naval):
-    fill = probed(naval, lambda _: 0.1, fin_deg=1)
-    assert Watched(ResponseMonitor, naval).until_it_acts(fill) == math.inf
-
-
-def test_response_that_turns_wrong_under_way_is_only_doubted(naval):
-    watched = Watched(ResponseMonitor, naval)
-    found_s = watched.until_it_acts(probed(naval, lambda time_s: 1 if time_s < 25 else -1))
-    assert 25 < found_s < 25 + naval.roll_period_s
-    assert watched.verdict.doubted[0] and not watched.verdict.latched
-
-
-def test_response_of_fins_pinned_against_the_heel_is_doubted(naval):
-    def fill(time_s, seen):
-        share = smoothstep((time_s - 20) / 10)
-        seen.signals[0, COLUMN.fin] = share * naval.fins.max_angle_rad
-        seen.signals[0, COLUMN.roll] = seen.observed[0, FREE_ROLL] = -share * math.radians(10)
-
-    watched = Watched(ResponseMonitor, naval)
-    assert 28 < watched.until_it_acts(fill) < 36
-    assert watched.verdict.doubted[0]
-
-
-@pytest.mark.parametrize(("told_s", "latches"), [(0.0, True), (0.3, False)])
-def test_response_allows_for_the_delay_in_force(naval, told_s, latches):
-    watched = Watched(ResponseMonitor, naval)
-    watched.seen.delays_s[0] = told_s
-    assert (watched.until_it_acts(probed(naval, late_s=0.3), 15) < math.inf) == latches
-
-
 class Told(Monitor):
     def review(self, elapsed_s, seen, verdict):
         self.say(verdict)
@@ -249,7 +192,7 @@ class Told(Monitor):
 def supervised(vessel):
     """Gives a function that lets a monitor say something, and the command that then goes out."""
     settings = controllers.settings(engage=True, disengage_if_worse=False)
-    supervisor, seen, told = Supervisor(vessel, settings, 1), at_rest(vessel), Told(vessel, None, 1)
+    supervisor, seen, told = Supervisor(vessel, [settings]), at_rest(vessel), Told(vessel, None, 1)
     supervisor.monitors = [told]
 
     def after(say, step_s):

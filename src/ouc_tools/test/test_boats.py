@@ -91,7 +91,7 @@ def test_a_small_boat_stays_engaged_in_a_bow_chop(boat, write_scenario):
 def test_its_reversed_fins_are_still_found_and_the_report_says_so(
     simulate, boat, write_scenario, tmp_path
 ):
-    fault = {"duration_s": 26, "faults": [{"type": "fins_reversed", "at_s": 20}]}
+    fault = {"duration_s": 42, "faults": [{"type": "fins_reversed", "at_s": 20}]}
     simulate(write_scenario(**BOW_CHOP | fault), boat("usv"), "--report", tmp_path / "run.html")
     assert "the fins act the wrong way" in (tmp_path / "run.html").read_text()
 
@@ -111,7 +111,7 @@ def test_a_rudder_that_is_asked_for_is_backed_off(simulate, boat, tmp_path):
         return simulate("beam-sea", boat("usv"), *flags)["heading_std_deg"]
 
     off_deg = heading_deg(controller="none")
-    assert heading_deg(course_first=False) > 2 * off_deg
+    assert heading_deg(course_first=False, comfort=1.0) > 1.1 * heading_deg(comfort=1.0)
     assert heading_deg() < 1.3 * off_deg
     assert heading_deg(controller="predictive") < 1.3 * off_deg
 

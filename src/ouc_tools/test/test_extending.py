@@ -84,7 +84,8 @@ def cargo():
 
 
 def loop_of(vessel, *lanes):
-    settings = Configuration().roll_stabilizer
+    """Without dither, so that the commands are the law's own."""
+    settings = Configuration().roll_stabilizer.updated({"disengage_if_worse": False})
     return ClosedLoop(vessel, [Lane(s, settings.updated(own)) for s, own in lanes], Configuration())
 
 

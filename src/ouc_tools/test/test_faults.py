@@ -243,12 +243,13 @@ def test_reversed_fins_are_caught_within_three_periods(sail, controller, at_s, h
     assert not degrees(track, FIN_COMMAND, found_s + 1.5).any(), "it stays off"
 
 
-def test_reversed_fins_that_have_rested_are_caught_in_the_first_wake(sail):
-    wake = {"type": "wake", "height_m": 0.8, "period_s": 5.5, "at_s": 40}
-    track = sail(fault("fins_reversed", 0, 999), sea=wake, duration_s=90)
-    moved_s = track.step_s * np.flatnonzero(track.records[:, FIN_COMMAND])[0]
-    assert 40 < moved_s < first_alarm_s(track, "latched") < moved_s + 3 * ROLL_PERIOD_S
-    assert np.abs(degrees(track, ROLL, 0)).max() < 15
+@pytest.mark.parametrize("reversed_at_s", [0, 30])
+def test_reversed_fins_do_not_add_to_the_first_wake_after_a_calm(sail, reversed_at_s):
+    keys = {"sea": {"type": "wake", "height_m": 0.8, "period_s": 5.5, "at_s": 40}, "duration_s": 90}
+    track = sail(fault("fins_reversed", reversed_at_s, 999), **keys)
+    off_deg = np.abs(degrees(sail(settings={"controller": "none"}, **keys), ROLL, 0)).max()
+    assert first_alarm_s(track, "fins_reversed") < (75 if reversed_at_s else 20)
+    assert np.abs(degrees(track, ROLL, 0)).max() < min(1.2 * off_deg + 3, 15)
 
 
 def test_reversed_fins_that_run_away_to_one_side_are_caught(sail):
@@ -265,9 +266,16 @@ def test_fins_that_are_weak_for_want_of_speed_are_no_fault(sail):
     assert not sail(sea=sea, speed_mps=2.6, ship={"fin_lift_factor": 0.75}, seed=1).alarms
 
 
-@pytest.mark.parametrize("delay_s", [*slow(0.5), 1.0])
-def test_a_loop_that_is_far_too_late_is_stopped_within_a_minute(sail, delay_s):
-    track = sail(sensors={"delay_s": delay_s}, duration_s=75)
+@pytest.mark.parametrize("delay_s", slow(0.5, 1.0))
+def test_a_late_loop_is_designed_for(sail, delay_s):
+    track = sail(sensors={"delay_s": delay_s})
+    assert not track.alarms
+    assert track.designs[-1].measured.delay_s == pytest.approx(delay_s, abs=0.08)
+    assert_roll_within(0.7, track, sail(settings={"controller": "none"}), 40)
+
+
+def test_a_loop_that_is_far_too_late_is_stopped_within_a_minute(sail):
+    track = sail(sensors={"delay_s": 1.3}, duration_s=75)
     assert first_alarm_s(track, "latched") < 60
     assert not degrees(track, FIN_COMMAND, 62).any()
 

@@ -85,7 +85,8 @@ def test_replay_corrects_the_imu_and_says_when_it_would_have_stopped(tmp_path, c
     assert "uncorrected" not in good and BAGS[name][1] in result["notes"][0]
     (pause,) = result["uncorrected"]["not_stabilizing"]
     assert pause["start_s"] < 8 and pause["end_s"] == pytest.approx(19.9)
-    assert "not stabilizing: imu/data: roll rate disagrees" in result["summary"]
+    cause = "imu/data is upside down" if name == "upside down" else "imu/data: roll rate disagrees"
+    assert f"not stabilizing: {cause}" in result["summary"]
 
 
 def test_replay_stops_at_a_doubt_and_the_flag_shows_the_alarm(tmp_path, capsys):

@@ -39,7 +39,7 @@ def test_it_rests_in_calm_water_meets_a_wake_and_rests_again(naval, scenario):
     largest_deg = [each.figures()["roll_max_deg"] for each in (on, linear, off)]
     assert largest_deg[2] > 8
     assert largest_deg[0] < 0.2 * largest_deg[2] < largest_deg[1]
-    assert not on.requests_rad[: 60 * 50].any()
+    assert not on.requests_rad[25 * 50 : 60 * 50].any(), "once the fins are proved"
     assert not on.requests_rad[220 * 50 :].any()
     assert not on.alarms
 

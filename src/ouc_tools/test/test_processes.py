@@ -81,7 +81,9 @@ def test_a_trial_starts_and_stops_through_its_service_and_status_tells_of_each_c
 
 def test_the_parameter_service_resynthesises_without_missing_a_sample(patient):
     patient.write_text(
-        patient.read_text() + "frequency_estimator: {ros__parameters: {retune: false}}"
+        patient.read_text()
+        + "frequency_estimator: {ros__parameters: {retune: false}}\n"
+        + "roll_stabilizer: {ros__parameters: {disengage_if_worse: false}}"  # no dither
     )
     flags = "--engage", "--controller", "paper", "--params", patient
     with ship_beside_ouc(*flags, kind=ShipAt50Hz) as ship:

@@ -63,6 +63,7 @@ def test_the_log_is_the_first_seed_and_changes_no_result(ouc, write_scenario, tm
     words = "simulate", write_scenario(sea=SEA, duration_s=30), "--seeds", 2
     runs = ouc(*words, "--csv", tmp_path / "log.csv")["runs"]
     for logged, plain in zip(runs, ouc(*words)["runs"], strict=True):
+        assert logged.pop("measured") == plain.pop("measured")
         assert logged == {key: pytest.approx(value) for key, value in plain.items()}
     log = np.genfromtxt(tmp_path / "log.csv", delimiter=",", names=True)
     assert log.dtype.names == (

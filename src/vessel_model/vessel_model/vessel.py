@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ouc_common.signals import FIN, ROLL, ROLL_RATE, Array
+from ouc_common.signals import FIN, ROLL, ROLL_RATE, RUDDER, Array
 
 # The paper's state order, equation (2). The first four match a motion array's columns.
 STATES = ("roll", "roll_rate", "heading", "yaw_rate", "sway")
@@ -93,7 +93,14 @@ class Vessel:
     def fitted(self) -> tuple[bool, bool]:
         return self.rudder.fitted, self.fins.fitted
 
-    def changed(self, *, gm: float = 1.0, damping: float = 1.0, fin_lift: float = 1.0) -> "Vessel":
+    def changed(
+        self,
+        *,
+        gm: float = 1.0,
+        damping: float = 1.0,
+        fin_lift: float = 1.0,
+        rudder_lift: float = 1.0,
+    ) -> "Vessel":
         """The same ship with these properties multiplied."""
         hull = self.hull
         linear, control, nonlinear = hull.linear.copy(), hull.control.copy(), hull.nonlinear.copy()
@@ -101,6 +108,7 @@ class Vessel:
         linear[:, :, ROLL_RATE] *= damping
         nonlinear[:, NONLINEAR_TERMS.index("p_abs_p")] *= damping
         control[:, FIN] *= fin_lift
+        control[:, RUDDER] *= rudder_lift
         return replace(
             self, hull=replace(hull, linear=linear, control=control, nonlinear=nonlinear)
         )

@@ -5,7 +5,6 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.spatial.transform import Rotation
 
 from ouc_common.axes import (
     IDENTITY_HEADING_RAD,
@@ -14,6 +13,7 @@ from ouc_common.axes import (
     Vector,
     checked_motion,
     imu_from_motion,
+    quaternion_product,
 )
 from ouc_common.files.document import Section
 from ouc_common.signals import FIN, HEADING, ROLL, RUDDER, Array, wrap
@@ -241,10 +241,12 @@ class FaultInjector:
         frequencies = [each * roll_frequency for each in _PITCH_TONES]
         pitch_rad = size_rad * sum(math.sin(w * time_s) for w in frequencies)
         pitch_radps = size_rad * sum(w * math.cos(w * time_s) for w in frequencies)
-        pitched = Rotation.from_quat(orientation) * Rotation.from_rotvec([0, pitch_rad, 0])
-        turn = Rotation.from_rotvec([0, 0, math.radians(self._active["imu_turned"])])
-        rates = turn.apply(np.add(rates_radps, [0, pitch_radps, 0]), inverse=True)
-        return tuple((pitched * turn).as_quat().tolist()), tuple(rates.tolist())
+        turn_rad, (x, _, z) = math.radians(self._active["imu_turned"]), rates_radps
+        pitched = 0.0, math.sin(pitch_rad / 2), 0.0, math.cos(pitch_rad / 2)
+        turned = 0.0, 0.0, math.sin(turn_rad / 2), math.cos(turn_rad / 2)
+        cos, sin = math.cos(turn_rad), math.sin(turn_rad)
+        rates_radps = cos * x + sin * pitch_radps, cos * pitch_radps - sin * x, z
+        return quaternion_product(orientation, pitched, turned), rates_radps
 
     def _change_actuators(self) -> None:
         ship, active = self._ship, self._active

@@ -81,13 +81,38 @@ class Alarm(AlarmTable):
     )
     FINS_UNANSWERED = (
         ERROR,
-        "the ship does not answer the fins as its file says",
-        "Leave it off until the fins, the IMU and the vessel file have been checked.",
+        "the fins have no effect: they may be stuck, one reversed, or the IMU's mounting turned",
+        "Leave it off until the fins and the IMU's mounting have been checked.",
     )
     FINS_REVERSED = (
         ERROR,
-        "the fins act the wrong way: reversed, or far too late",
-        "Leave it off until the fins' sign and wiring have been checked.",
+        "the fins act the wrong way: reversed or far too late, or the ship is going astern",
+        "Leave it off until the fins' sign and wiring, and the IMU's mounting, have been checked.",
+    )
+    IMU_TURNED = (
+        ERROR,
+        "the fins' effect shows as pitch: the IMU's mounting is likely turned by {degrees} degrees",
+        "Leave it off. Mount the IMU with x forward, or set imu_mounting_deg.",
+    )
+    RUDDER_ROLLS_WRONG = (
+        ERROR,
+        "the rudder rolls the ship the wrong way: it is reversed, or the vessel file is wrong",
+        "Leave it off until the rudder's sign and the vessel file have been checked.",
+    )
+    FINS_UNPROVED = (
+        WARN,
+        "the fins are not used, since {why}",
+        "Expect more roll. Make more speed, and check the fins' play. It keeps trying.",
+    )
+    IMU_TOO_SLOW = (
+        WARN,
+        "imu/data is too slow for this hull, so it does not engage: it needs {needed} Hz or more",
+        "Expect more roll. Raise the IMU's rate.",
+    )
+    GAIN_FAR_OFF = (
+        WARN,
+        "{subject} {times} times as strongly as expected: {cause}",
+        "Stabilizing goes on, by what was measured. Check the speed log and the vessel file.",
     )
     NODES_DISAGREE = (
         ERROR,
@@ -294,6 +319,10 @@ class Alarm(AlarmTable):
     NO_ACTUATOR = OK, "it has no actuator to stabilize with"
     JOINT_UNMEASURED = OK, "the {joint} has never been measured"
     SERVO_DIFFERS = OK, "the {actuator}'s servo differs from its file: {how}"
+    FINS_SUSPECT = OK, "the fins are being tested again, and do not stabilize meanwhile"
+    GAIN_DIFFERS = OK, "{subject} {times} times as strongly as expected: {cause}"
+    DELAY_DIFFERS = OK, "the loop's delay is {measured} s, and not {stated} s: {cause}"
+    ANGLE_LEANS = OK, "the IMU's roll angle disagrees with its gyro, so it goes by the gyro"
     STOPPING = OK, "stopping, once the fins are centred"
     NOT_ENABLED = OK, "not enabled"
     LATCHED = OK, "enable again once it is mended"

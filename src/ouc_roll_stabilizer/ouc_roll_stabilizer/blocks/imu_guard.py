@@ -26,8 +26,12 @@ _RELATED = 0.6  # their correlation
 # feels, so its angle drifts by up to that tilt in this time, whatever the gyro says.
 _LEANS_IN_S = 4.0
 _BEYOND_LEANING = 100.0  # the rate's power over the derivative's; no lean cancels roll so well
+_LEAN_LEAK = 0.1  # times the roll frequency: in slower motion the angle is believed
+_OUTWEIGHS = 16.0  # a rate of this power, beside the angle's, is in another unit
+_MATCHES = 0.5  # as `_AGREES`, of a rate with its sign turned, or of the pitch rate
 _RAW, _VALUE, _SLOPE, _VARIANCE, _REJECTED_S, _FLOOR, _CURVATURE = range(7)
-_COUNT, _SAME_S, _RUN, _PEAK, _ANGLE, _RATE, _BIAS, _TILT, _AA, _RR, _AR = range(11)
+_COUNT, _SAME_S, _RUN, _PEAK, _ANGLE, _RATE, _BIAS, _LEAN, _PITCH, _TILT, _QQ, _AQ = range(12)
+_AA, _RR, _AR = range(12, 15)
 
 
 @Kernel
@@ -37,6 +41,7 @@ def _guard(
     verdicts: Array,
     tilts: Array,
     motion: Array,
+    pitch_rate: float,
     step_s: float,
     w: float,
 ) -> bool:
@@ -45,7 +50,9 @@ def _guard(
     slope_share = min(step_s / _SLOPE_S, 0.7)
     fast, slow = -math.expm1(-2 * w * step_s), -math.expm1(-0.3 * w * step_s)
     for lane in range(len(motion)):
-        count, same_s, run, peak, angle, rate, bias, tilt, aa, rr, ar = states[lane]
+        count, same_s, run, peak, angle, rate, bias, lean, pitch, tilt, qq, aq = states[lane, :_AA]
+        aa, rr, ar = states[lane, _AA:]
+        roll_before, rate_before = channels[lane, ROLL, _VALUE], channels[lane, ROLL_RATE, _VALUE]
         count, moved = count + 1, 0.0
         for i in range(4):
             raw, value, slope, variance, rejected_s, floor, curvature = channels[lane, i]
@@ -80,10 +87,16 @@ def _guard(
         # Waves tilt gravity by their slope, which shows in the roll's acceleration.
         tilt += slow * ((gained / step_s / w**2) ** 2 + tilts[lane] ** 2 - tilt)
         bias += max(0.3 * slow, 1 / count) * (rate - derived - bias)
+        # A complementary filter: what the angle did and the gyro did not is a lean, for a while.
+        by_gyro = ((clean[ROLL_RATE] + rate_before) / 2 - bias) * step_s
+        lean += (clean[ROLL] - roll_before - by_gyro) * (count > 1) - _LEAN_LEAK * w * step_s * lean
         stated = rate - bias
         aa, rr = aa + slow * (derived * derived - aa), rr + slow * (stated * stated - rr)
         ar += slow * (derived * stated - ar)
-        states[lane] = count, same_s, run, peak, angle, rate, bias, tilt, aa, rr, ar
+        pitch += fast * (pitch_rate - pitch)
+        qq, aq = qq + slow * (pitch * pitch - qq), aq + slow * (derived * pitch - aq)
+        states[lane, :_AA] = count, same_s, run, peak, angle, rate, bias, lean, pitch, tilt, qq, aq
+        states[lane, _AA:] = aa, rr, ar
         power, apart, verdict = max(aa, rr), aa + rr - 2 * ar, verdicts[lane]
         excused = tilt / _LEANS_IN_S**2 if rr < _BEYOND_LEANING * aa else 0.0
         telling = LIVELY_RADPS / 2 + 6 * w * math.sqrt(channels[lane, ROLL, _VARIANCE])
@@ -109,25 +122,33 @@ class ImuGuard:
         self._states = np.zeros((lanes, _AR + 1))
         self.verdicts = np.zeros(lanes, dtype=int)
         self.changed = False
+        self.lean_rad = self._states[:, _LEAN]  # the part of the roll that the gyro has not felt
 
     def restart(self) -> None:
         """After a gap, the past says nothing about the next sample."""
         self._states[:] = 0.0
 
-    def step(self, step_s: float, motion: Array) -> Array:
+    def step(self, step_s: float, motion: Array, pitch_rate_radps: float = 0.0) -> Array:
         """The motion, with any spike replaced by its prediction."""
         if step_s <= 0:
             self.changed = False
             return motion
         states = self._channels, self._states, self.verdicts, self.tilts_rad
-        self.changed = _guard.run(*states, motion, step_s, self._frequency)
+        self.changed = _guard.run(*states, motion, pitch_rate_radps, step_s, self._frequency)
         return self._channels[:, :, _VALUE].copy()
 
     def suspect(self) -> Array:
         """Also true while a wrong sign shows, but in too little motion for a verdict."""
-        tilt, aa, rr, ar = self._states[:, _TILT:].T
+        tilt, (aa, rr, ar) = self._states[:, _TILT], self._states[:, _AA:].T
         leans = aa + rr - 2 * ar < tilt / _LEANS_IN_S**2
         return (self.verdicts != SOUND) | ((ar < -0.4 * np.sqrt(aa * rr)) & ~leans)
+
+    def is_plainly_wrong(self, lane: int) -> bool:
+        """A wrong unit, sign or axis, which no leaning angle could mimic."""
+        qq, aq, aa, rr, ar = self._states[lane, _QQ:].tolist()
+        is_opposed = aa + rr + 2 * ar < _MATCHES * max(aa, rr)
+        is_swapped = aa + qq - 2 * abs(aq) < _MATCHES * max(aa, qq)
+        return rr > _OUTWEIGHS * aa or is_opposed or is_swapped
 
     def likely_cause(self, lane: int) -> str:
         return likely_cause(*self._states[lane, _AA:].tolist())

@@ -16,6 +16,11 @@ from ouc_roll_stabilizer.blocks.signals import Report
 from ouc_roll_stabilizer.blocks.steering import UNSHARED, Steering
 
 
+def read_motion_and_pitch_rate(message: Any) -> tuple[float, ...] | None:
+    motion = read_motion(message)
+    return motion and (*motion, message.angular_velocity.y)
+
+
 def read_speed(message: Any) -> Array | None:
     """Of an `Odometry`, or of the `TwistStamped` that someone else's bag may have."""
     speed_mps = getattr(message.twist, "twist", message.twist).linear.x
@@ -46,7 +51,7 @@ def read_status(message: Any) -> Status:
 
 
 READERS: dict[str, Callable[[Any], Any]] = {
-    "imu/data": read_motion,
+    "imu/data": read_motion_and_pitch_rate,
     "odom": read_speed,
     "actuators/state": read_joints,
     "actuators/fin_states": read_fins,

@@ -6,6 +6,7 @@ from typing import Any
 
 from ouc_common.errors import InputError
 from ouc_common.settings import setting
+from ouc_common.signals import FIN, RUDDER
 from ouc_roll_stabilizer.controllers import adaptive, baselines, lqg, paper, pid, predictive
 from ouc_roll_stabilizer.controllers.frequencies import checked_frequencies
 from ouc_roll_stabilizer.controllers.law import Controller, Design, Request
@@ -14,6 +15,7 @@ from vessel_model import Vessel
 
 DEFAULT = "auto"
 _WITH_FINS, _WITHOUT_FINS = "predictive", "adaptive"
+_MEASURED_LIFT_SHARE = 0.2  # by which a measured lift may still be wrong
 CONTROLLERS: dict[str, Controller] = {
     "predictive": predictive.CONTROLLER,
     "adaptive": adaptive.CONTROLLER,
@@ -60,7 +62,16 @@ def _joined(owners: tuple[tuple[str, Any], ...]) -> Any:
     return make_dataclass("AllSettings", fields, bases=tuple(bases), frozen=True)
 
 
-@lru_cache(maxsize=4)  # models are kept by their vessel's identity
+@lru_cache(maxsize=64)  # models are kept by their vessel's identity
+def _as_measured(vessel: Vessel, gains: tuple[float, float], lift_share: float) -> Vessel:
+    """The fins' lift is now known, however unsure the file was."""
+    unsure = vessel.uncertainty
+    surer = replace(unsure, lift_share=min(unsure.lift_share, _MEASURED_LIFT_SHARE))
+    measured = vessel.changed(rudder_lift=gains[RUDDER], fin_lift=gains[FIN] * lift_share)
+    return replace(measured, uncertainty=surer)
+
+
+@lru_cache(maxsize=4)
 def _with_fins_lost(vessel: Vessel, lift_share: float) -> Vessel:
     return vessel.changed(fin_lift=lift_share)
 
@@ -74,7 +85,9 @@ def design(request: Request) -> Design:
         given.wave_frequencies, request.sample_period_s, given.merge_within
     )
     vessel = request.vessel.within_stall if given.avoid_stall else request.vessel
-    if request.lift_share < 1:
+    if request.measured:
+        vessel = _as_measured(vessel, request.measured.gains, request.lift_share)
+    elif request.lift_share < 1:
         vessel = _with_fins_lost(vessel, request.lift_share)
     request = replace(request, vessel=vessel, frequencies_radps=frequencies, controller=name)
     return CONTROLLERS[name].design(request)

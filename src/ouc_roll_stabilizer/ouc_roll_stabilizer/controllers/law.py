@@ -35,6 +35,13 @@ class Servo(NamedTuple):
     max_rate_radps: float
 
 
+class Effect(NamedTuple):
+    """What the actuators do to the roll."""
+
+    gains: tuple[float, float]  # the rudder's and the fins', times what the vessel file says
+    delay_s: float  # as `loop_delay_s`
+
+
 @dataclass(frozen=True, eq=False)
 class Request:
     vessel: Vessel
@@ -49,6 +56,7 @@ class Request:
     servos: tuple[Servo, ...] = ()  # rudder and fins, once the fins have been seen to work
     may_plan: bool = True  # false once planning has failed or run late
     lift_share: float = 1.0  # what is left of the fins' lift; `design` puts it into `vessel`
+    measured: Effect | None = None  # `design` puts its gains into `vessel` too
     frequencies_radps: tuple[float, ...] = ()  # `wave_frequencies`, checked and merged
     controller: str = ""  # the parameter, with `auto` resolved
 
@@ -56,6 +64,11 @@ class Request:
         """The settings, as the type that declares one controller's parameters."""
         assert isinstance(self.settings, kind)
         return self.settings
+
+    @property
+    def effect(self) -> Effect:
+        """The file's and the parameter's, until it has been measured."""
+        return self.measured or Effect(gains=(1.0, 1.0), delay_s=self.settings.loop_delay_s)
 
     @property
     def actuators(self) -> tuple[bool, bool]:

@@ -54,7 +54,7 @@ def design(request: Request) -> Design:
     except np.linalg.LinAlgError as error:
         raise InputError(f"lqg: these weights have no solution ({error})") from None
     observer = spread @ gyro.T / noise
-    delay_s = max(settings.loop_delay_s, 1e-3)
+    delay_s = max(request.effect.delay_s, 1e-3)
     fin_rate = -value[-1] / rate_cost @ expm(with_fin * delay_s)
     # The filter sees the angles as late as the IMU, through a first-order Pade delay.
     angles, pade = np.array(PICK[ANGLES]), 2 / delay_s

@@ -27,7 +27,8 @@ def design(request: Request) -> Design:
     """Gains are relative to the hull, and scheduled so that the fins' moment stays the same."""
     vessel, settings = request.vessel, request.own(PidSettings)
     frequency, service_mps = vessel.roll_frequency_radps, vessel.service_speed_mps
-    boost = min((service_mps / max(request.speed_mps, 1e-3)) ** 2, settings.pid_max_boost)
+    most_boost = settings.pid_max_boost * request.effect.gains[FIN]
+    boost = min((service_mps / max(request.speed_mps, 1e-3)) ** 2, most_boost)
     # With a fin lost the gains stay: higher ones would only hold the rest at their rate limit.
     boost *= request.lift_share
     scale = -boost / vessel.linear_model(service_mps)[1][ROLL_RATE, FIN]

@@ -113,5 +113,5 @@ class DesigningNode(LoopNode[StabilizerSettings]):
             self.get_logger().warning(f"kept its design: {result}", throttle_duration_sec=60)
         elif result.request.settings == self.settings:
             self.stabilizer.laws.offer(0, result)
-        elif result.request.cause == "actuators":  # the design that overtook it may be from before
-            self.due_cause = self.due_cause or "actuators"
+        elif result.request.cause in ("actuators", "effect"):  # what overtook it may be from before
+            self.due_cause = self.due_cause or result.request.cause

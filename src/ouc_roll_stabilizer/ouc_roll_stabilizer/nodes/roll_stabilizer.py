@@ -7,10 +7,11 @@ from typing import Any
 
 import numpy as np
 from ouc_msgs.msg import Disturbance, LimiterStatus, StabilizerCommand
-from sensor_msgs.msg import JointState
+from sensor_msgs.msg import Imu, JointState
 from std_msgs.msg import Float64
 from std_srvs.srv import SetBool
 
+from ouc_common.axes import Motion
 from ouc_common.errors import InputError
 from ouc_common.nodes.base import run_nodes
 from ouc_common.nodes.messages import LATCHED, RELIABLE, time_message
@@ -58,7 +59,7 @@ class StabilizerNode(DesigningNode):
             )
         elif self.memory.restarted:
             self.memory.recall(SETPOINT_KEY, self._on_order)
-        self.follow_imu(lambda *sample: topics.pairing.add_sample(*sample[:3]))
+        self.follow_imu(self._on_sample)
 
     def status(self, now_s: float) -> Status:
         status = self.stabilizer.status
@@ -80,6 +81,8 @@ class StabilizerNode(DesigningNode):
             **angle_values("deg", self._topics.angles_rad(time.monotonic())),
             "enabled": bool(self._supervisor.enabled[0]),
             "wave_frequencies_radps": " ".join(f"{w:.3f}" for w in design.frequencies_radps),
+            "engagement_state": self._supervisor.authority.engagements[0].state.value,
+            **self._supervisor.authority.figures(),
             **self.stabilizer.servo_fit.figures(),
             **(shadow.figures() if shadow and not self._agreement.trouble else {}),
         }
@@ -106,6 +109,9 @@ class StabilizerNode(DesigningNode):
         """Only a change, which is all that a replay can see."""
         if not math.isclose(message.data, self.stabilizer.reference.setpoint_deg, abs_tol=1e-9):
             self.stabilizer.reference.steer_to(np.radians([message.data]))
+
+    def _on_sample(self, stamp_ns: int, motion: Motion, now_s: float, message: Imu) -> None:
+        self._topics.pairing.add_sample(stamp_ns, (*motion, message.angular_velocity.y), now_s)
 
     def _on_state(self, message: JointState) -> None:
         stamp_ns = nanoseconds(message.header.stamp)

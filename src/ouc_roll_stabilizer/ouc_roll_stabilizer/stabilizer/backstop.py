@@ -21,6 +21,7 @@ _USUAL_PERIODS = 20.0
 _DAMPING_RATIO = 0.4  # low enough for worn and late servos
 # In roll periods. Fins at their rate limit are late, and late damping is stiffness.
 _LEAD, _SMOOTHING = 0.12, 0.025
+_LATEST = 0.055  # of the loop's delay; in a later loop, this damping feeds a short wave's roll
 
 
 @Kernel
@@ -32,6 +33,7 @@ def _hold(
     signals: Array,
     observed: Array,
     speeds_mps: Array,
+    lifts: Array,
     step_s: float,
     constants: Array,
 ) -> None:
@@ -56,7 +58,7 @@ def _hold(
         states[lane] = mean, variance, age_s, rate, quick, free, peak
         cuts[lane] = 0.0
         if free_shares[lane] >= 0 and beyond > 0:
-            gain_s = gain_times_speed_squared / max(speeds_mps[lane], least_mps) ** 2
+            gain_s = gain_times_speed_squared / lifts[lane] / max(speeds_mps[lane], least_mps) ** 2
             damping = -gain_s * (rate + _LEAD * period_s * acceleration)
             cuts[lane] = min(4 * beyond, 1.0) * (damping - command[lane, FIN])
             command[lane, FIN] += cuts[lane]
@@ -67,17 +69,19 @@ class Backstop:
         per_speed_squared = vessel.linear_model(1.0)[1][ROLL_RATE, FIN] or math.inf
         gain = 2 * _DAMPING_RATIO * vessel.roll_frequency_radps / per_speed_squared
         least_mps = FULL_LIFT_SHARE * vessel.service_speed_mps
-        self._gain = gain
+        self._lifts, self._latest_s = np.ones(lanes), _LATEST * vessel.roll_period_s
         self._constants = np.array([gain, least_mps, vessel.roll_period_s])
         self._states = np.zeros((lanes, 7))
         self._free_shares, self.cuts_rad = np.zeros((2, lanes))
 
-    def stand_behind(self, lane: int, free_share: float | None) -> None:
+    def stand_behind(self, lane: int, free_share: float | None, *, delay_s: float) -> None:
         """See `Design.backstop`."""
-        self._free_shares[lane] = -1.0 if free_share is None else free_share
+        is_off = free_share is None or delay_s > self._latest_s
+        self._free_shares[lane] = -1.0 if is_off else free_share
 
-    def allow_for(self, lift_share: float) -> None:
-        self._constants[0] = self._gain / lift_share
+    def allow_for(self, lifts: Array) -> None:
+        """The fins' lift in each lane, times what the file says."""
+        self._lifts = lifts
 
     def step(
         self, step_s: float, command: Array, signals: Array, observed: Array, speeds_mps: Array
@@ -85,5 +89,5 @@ class Backstop:
         """Changes `command`, by `cuts_rad`."""
         _hold.run(
             *(command, self.cuts_rad, self._states, self._free_shares, signals, observed),
-            *(speeds_mps, step_s, self._constants),
+            *(speeds_mps, self._lifts, step_s, self._constants),
         )

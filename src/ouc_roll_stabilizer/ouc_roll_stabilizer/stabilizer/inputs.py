@@ -51,6 +51,7 @@ class Inputs:
     helm: str = SHARED  # what the autopilot says of itself
     unmeasured: Sequence[str] = ()  # joints that `actuators/state` has never had
     fins: Mapping[str, FinReading] | None = None  # by name, if one ship reports two or more
+    pitch_rate_radps: float = 0.0  # of one ship; it only shows how the IMU is mounted
 
 
 class StabilizerTopics:
@@ -91,10 +92,14 @@ class StabilizerTopics:
         return [use.value[j] if use.state == USED else math.nan for j, use in enumerate(uses)]
 
     def inputs(self, sample: Sample, uses: list[Use]) -> Inputs:
-        """A bag from before joints were told apart has no uses for them."""
+        """The sample's value is a motion, and then the pitch rate.
+
+        A bag from before joints were told apart has no uses for them.
+        """
         fins = [use for use in uses if use.topic.startswith(FIN_PREFIX)]
         uses = uses[: len(uses) - len(fins)]
-        (stamp_ns, motion, arrived_s), (speed, state, limiter, autopilot, *joints) = sample, uses
+        stamp_ns, (*motion, pitch_rate_radps), arrived_s = sample
+        speed, state, limiter, autopilot, *joints = uses
         silent = {use.topic for use in uses if use.state == TIMED_OUT}
         angles_rad = [math.nan, math.nan]
         for j, use in enumerate(joints or (state, state)):
@@ -107,6 +112,7 @@ class StabilizerTopics:
         measured_rad = None if all(map(math.isnan, angles_rad)) else np.array([angles_rad])
         inputs = Inputs(stamp_ns, np.array([motion]), speed_mps, measured_rad, limiter.value)
         inputs.silent, inputs.arrived_s = silent, arrived_s
+        inputs.pitch_rate_radps = pitch_rate_radps
         inputs.helm = autopilot.value.helm if autopilot.value else SHARED
         inputs.unmeasured = [use.topic for use in joints if use.state == ABSENT]
         inputs.fins = self._fin_readings(fins) if len(fins) > 1 else None

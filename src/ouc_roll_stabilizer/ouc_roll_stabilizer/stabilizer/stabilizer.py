@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from ouc_common.errors import InputError
-from ouc_common.signals import FIN, HEADING, RUDDER, Array, clamp
+from ouc_common.signals import FIN, HEADING, ROLL, RUDDER, Array, clamp
 from ouc_roll_stabilizer import controllers
 from ouc_roll_stabilizer.blocks.alarms import ACTIVE, Alarm, Raised, Status
 from ouc_roll_stabilizer.blocks.heading import HeadingReference
 from ouc_roll_stabilizer.blocks.imu_guard import ImuGuard
 from ouc_roll_stabilizer.blocks.sample_clock import SampleClock
-from ouc_roll_stabilizer.blocks.signals import COLUMN, CUTS, MOTION, PICK, REPORT, Signals
+from ouc_roll_stabilizer.blocks.signals import ANGLES, COLUMN, CUTS, MOTION, PICK, REPORT, Signals
 from ouc_roll_stabilizer.blocks.steering import BY_COMPASS
 from ouc_roll_stabilizer.controllers.law import Request
 from ouc_roll_stabilizer.settings import StabilizerSettings
@@ -20,7 +20,6 @@ from ouc_roll_stabilizer.stabilizer.backstop import Backstop
 from ouc_roll_stabilizer.stabilizer.inputs import Inputs
 from ouc_roll_stabilizer.stabilizer.monitors.monitor import Seen
 from ouc_roll_stabilizer.stabilizer.monitors.speed import MAX_SPEED_SHARE
-from ouc_roll_stabilizer.stabilizer.monitors.supervisor import Supervisor
 from ouc_roll_stabilizer.stabilizer.observers import disturbance
 from ouc_roll_stabilizer.stabilizer.observers.fins import Fins
 from ouc_roll_stabilizer.stabilizer.observers.heel import Heel
@@ -32,6 +31,7 @@ from ouc_roll_stabilizer.stabilizer.redesign.crossfade import Crossfade
 from ouc_roll_stabilizer.stabilizer.redesign.schedule import DesignSchedule, Due
 from ouc_roll_stabilizer.stabilizer.shadow import Shadow
 from ouc_roll_stabilizer.stabilizer.stall_guard import StallGuard
+from ouc_roll_stabilizer.stabilizer.supervisor import Supervisor
 from ouc_roll_stabilizer.stabilizer.trial import Trial
 from vessel_model import Vessel
 
@@ -58,7 +58,7 @@ class Stabilizer:
         self._stall, self._avoids_stall = StallGuard(vessel, lanes), shared.avoid_stall
         self._backstop = Backstop(vessel, lanes)
         self.reference = HeadingReference(vessel, shared, lanes)
-        self.supervisor = Supervisor(vessel, shared, lanes)
+        self.supervisor = Supervisor(vessel, settings)
         self.speed_mps = np.full(lanes, vessel.service_speed_mps)
         self._servos = ServoTracker(vessel, lanes)
         delays_s = np.array([each.loop_delay_s for each in settings])
@@ -75,15 +75,22 @@ class Stabilizer:
         self._now = Signals(*signals.T)  # its columns
         no_input = Inputs(0, signals[:, MOTION], None, None, None)
         imu = ImuGuard(vessel, lanes)
-        engagement, used_s = self.supervisor.engagement, self.supervisor.used_s
-        in_force = delays_s, np.zeros(lanes, dtype=bool), self.supervisor.plans
-        self._seen = Seen(no_input, signals, observed, imu, engagement, used_s, *in_force)
-        self._seen.fins = self._fins
+        speed_mps, period_s = vessel.service_speed_mps, self.clock.period_s
+        first = [controllers.design(Request(vessel, s, speed_mps, period_s)) for s in settings]
+        self._delays_s, self._lifts = delays_s, np.ones((lanes, len(COLUMN)))
+        self._seen = Seen(
+            inputs=no_input,
+            signals=signals,
+            observed=observed,
+            imu=imu,
+            requests=[each.request for each in first],
+            with_fins=np.zeros(lanes, dtype=bool),
+            plans=np.zeros(lanes, dtype=bool),
+            fins=self._fins,
+        )
         self._review_every_s = vessel.roll_period_s / _REVIEWS_PER_ROLL_PERIOD
         self._unreviewed_s, self.review_now = 0.0, True
         self._blind = self._some_unusable = self._speed_known = False
-        speed_mps, period_s = vessel.service_speed_mps, self.clock.period_s
-        first = [controllers.design(Request(vessel, s, speed_mps, period_s)) for s in settings]
         self.laws = Crossfade(first, shared.fade_periods * vessel.roll_period_s)
         self.designs, self._schedule = self.laws.designs, DesignSchedule(speed_mps, self.laws)
         self._follow_designs(range(lanes))
@@ -92,13 +99,21 @@ class Stabilizer:
         """All that a synthesis needs, so that it can run on another thread."""
         speed_mps, stamp_ns = float(self.speed_mps[lane]), self.clock.stamp_ns or 0
         self._schedule.speeds_mps[lane] = speed_mps
-        period_s, sea = self.clock.period_s, self._seas.sea(lane)
-        usable = tuple(self.supervisor.usable[lane].tolist())
-        known = sea, usable, self.servo_fit.extra_fin_lag_s(lane)
-        asked = speed_mps, period_s, cause, stamp_ns
-        servos, may_plan = self.servo_fit.servos(lane), lane not in self._seen.unplanned
-        left = may_plan, self._fins.lift_share
-        return Request(self._vessel, settings, *asked, *known, servos, *left)
+        return Request(
+            vessel=self._vessel,
+            settings=settings,
+            speed_mps=speed_mps,
+            sample_period_s=self.clock.period_s,
+            cause=cause,
+            stamp_ns=stamp_ns,
+            sea=self._seas.sea(lane),
+            usable=tuple(self.supervisor.usable[lane].tolist()),
+            extra_fin_lag_s=self.servo_fit.extra_fin_lag_s(lane),
+            servos=self.servo_fit.servos(lane),
+            may_plan=lane not in self._seen.unplanned,
+            lift_share=self._fins.lift_share,
+            measured=self.supervisor.authority.measured(lane),
+        )
 
     @property
     def status(self) -> Status:
@@ -160,7 +175,14 @@ class Stabilizer:
             seas, period_s = self._seas.moved(), self.clock.period_s
             servos, usable = self.servo_fit.moved(supervisor.usable), supervisor.usable
             due = self._schedule.due(
-                seas, servos, self.speed_mps, period_s, usable, seen.lift_share, set(seen.unplanned)
+                seas=seas,
+                servos=servos,
+                speeds_mps=self.speed_mps,
+                period_s=period_s,
+                usable=usable,
+                lift_share=seen.lift_share,
+                measured=list(map(supervisor.authority.measured, range(len(usable)))),
+                unplanned=set(seen.unplanned),
             )
         if begun := self.laws.begin_waiting():
             self._follow_designs(begun)
@@ -174,11 +196,12 @@ class Stabilizer:
             command += self.trial.step(step_s, float(np.abs(self._now.roll).max()))
         if send:
             send(command, begun)
-        seen.observed = self._observer.step(step_s, seen.with_whole_lift())
+        seen.observed = self._observer.step(step_s, seen.with_whole_lift() * self._lifts)
         if step_s > 0 and (commanded := inputs.commanded_rad) is not None:
             self.servo_fit.add(step_s, self.clock.period_s, commanded, measured)
         if step_s and not self._blind:
             self._seas.add(step_s, seen.observed[:, disturbance.INNOVATION])
+            supervisor.authority.record(step_s, seen)
             for monitor in supervisor.monitors:
                 monitor.after_law(step_s, seen)
         return Outputs(command, None if self._blind else seen.observed, begun, due, changed)
@@ -195,7 +218,8 @@ class Stabilizer:
         else:
             self._servos.step(step_s, commanded, measured)
         signals[:, _TRACKED] = angles_rad = self._servos.angles_rad
-        motion = imu.step(step_s, inputs.motion)
+        motion = imu.step(step_s, inputs.motion, inputs.pitch_rate_radps).copy()
+        motion[:, ROLL] -= imu.lean_rad
         if self.shadow:
             motion = self.shadow.step(step_s, motion, angles_rad, inputs.measured_rad)
         signals[:, MOTION] = motion
@@ -230,13 +254,14 @@ class Stabilizer:
         for lane in self.laws.failed.nonzero()[0].tolist():
             self.laws.failed[lane] = False
             self.stop_planning(lane, Alarm.PLAN_FAILED())
+        self._seen.sample_period_s = self.clock.period_s
         changed = self.supervisor.review(elapsed_s, self._seen)
         turned_rad = self.reference.follow(self._now.heading_error)
         turned_rad += self.reference.rate_radps * elapsed_s
         held_rad = self._fins.heel_rad(float(self.speed_mps[0]))
         free_roll_rad = self._seen.observed[:, disturbance.FREE_ROLL] - held_rad
         self._now.heel[:] = self._heel.update(elapsed_s, free_roll_rad, turned_rad) + held_rad
-        self._backstop.allow_for(self._seen.lift_share)
+        self._backstop.allow_for(self._seen.lift_share * self._lifts[:, COLUMN.fin])
         self._some_unusable = not self.supervisor.usable.all()
         self._speed_known = inputs.speed_mps is not None
         self.review_now = not self._speed_known and not inputs.silent  # it is still to come
@@ -255,15 +280,17 @@ class Stabilizer:
         for lane in lanes:
             design = self.designs[lane]
             request, settings = design.request, design.request.settings
-            self._seen.delays_s[lane] = settings.loop_delay_s
+            self._seen.requests[lane], effect = request, request.effect
+            self._delays_s[lane], self._lifts[lane, ANGLES] = effect.delay_s, effect.gains
+            self._lifts[lane, COLUMN.steering] = effect.gains[RUDDER]
             self._stall.scales[lane] = controllers.CONTROLLERS[design.controller].scaled_at_stall
             self._seen.with_fins[lane] = uses_fins = request.actuators[FIN]
             self._seen.plans[lane] = design.plans
             self.supervisor.chosen[lane] = design.controller != "none" and request.chosen_actuators
             backstop = design.backstop if uses_fins and settings.spare_fins else None
-            self._backstop.stand_behind(lane, backstop)
+            self._backstop.stand_behind(lane, backstop, delay_s=effect.delay_s)
 
     def _reschedule(self) -> None:
-        self._observer.schedule(self.speed_mps, self._seen.delays_s)
+        self._observer.schedule(self.speed_mps, self._delays_s)
         if self.shadow:
-            self.shadow.model.schedule(self.speed_mps, self._seen.delays_s)
+            self.shadow.model.schedule(self.speed_mps, self._delays_s)

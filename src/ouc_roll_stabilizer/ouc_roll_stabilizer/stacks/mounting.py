@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from ouc_common.axes import Quaternion, Vector
+from ouc_common.axes import Quaternion, Vector, quaternion_product
 
 _NO_TURN = (0.0, 0.0, 0.0, 1.0)
 _UPSIDE_DOWN = (1.0, 0.0, 0.0, 0.0)
@@ -13,7 +13,7 @@ _NED_TO_ENU = (math.sqrt(0.5), math.sqrt(0.5), 0.0, 0.0)
 class Mounting:
     def __init__(self, frame: str, angles_deg: Sequence[float]) -> None:
         roll, pitch, yaw = (math.radians(angle) / 2 for angle in angles_deg)
-        self._to_ship = _product(
+        self._to_ship = quaternion_product(
             (0.0, 0.0, math.sin(yaw), math.cos(yaw)),
             (0.0, math.sin(pitch), 0.0, math.cos(pitch)),
             (math.sin(roll), 0.0, 0.0, math.cos(roll)),
@@ -25,19 +25,7 @@ class Mounting:
 
     def orientation(self, measured: Quaternion) -> Quaternion:
         """It is not normalised, so that the nodes still refuse a damaged one."""
-        return _product(self._to_enu, measured, self._from_ship)
+        return quaternion_product(self._to_enu, measured, self._from_ship)
 
     def vector(self, measured: Vector) -> Vector:
-        return _product(self._to_ship, (*measured, 0.0), self._from_ship)[:3]
-
-
-def _product(first: Quaternion, *others: Quaternion) -> Quaternion:
-    x, y, z, w = first
-    for a, b, c, d in others:
-        x, y, z, w = (
-            w * a + x * d + y * c - z * b,
-            w * b - x * c + y * d + z * a,
-            w * c + x * b - y * a + z * d,
-            w * d - x * a - y * b - z * c,
-        )
-    return x, y, z, w
+        return quaternion_product(self._to_ship, (*measured, 0.0), self._from_ship)[:3]

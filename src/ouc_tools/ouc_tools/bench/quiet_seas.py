@@ -19,6 +19,7 @@ from vessel_sim.sea.spectra import RegularWave
 from vessel_sim.simulator import FIN_COMMAND
 
 _DURATION_S, _LAST_S = 300.0, 100.0
+_PROVED_PERIODS = 10
 _FREQUENCIES = (0.6, 1.0, 1.3)  # times the roll frequency
 _WAVE_ROLL_RAD = math.radians(1.5)  # the fins cancel it with a fraction of their rate
 
@@ -30,11 +31,12 @@ def _calm(trial: Trial) -> Scenario:
 
 
 def calm_fin_rate_share(trial: Trial, controller: str) -> float:
-    """RMS over the whole run, as a share of the limit."""
+    """RMS once the fins are proved, as a share of the limit."""
     configuration = Configuration().updated({"controller": controller})
     lanes = [Lane(_calm(trial), configuration.roll_stabilizer)]
     (track,) = ClosedLoop(trial.vessel, lanes, configuration).run()
-    return math.radians(track.figures()["fin_rate_rms_degps"]) / trial.vessel.fins.max_rate_radps
+    figures = track.figures(_PROVED_PERIODS * trial.vessel.roll_period_s)
+    return math.radians(figures["fin_rate_rms_degps"]) / trial.vessel.fins.max_rate_radps
 
 
 def errors_against_optimum(trial: Trial, controller: str) -> list[float]:

@@ -8,6 +8,7 @@ from ouc_common.errors import InputError
 from ouc_roll_stabilizer.bringup import voyages
 from ouc_tools import report
 from ouc_tools.commands import on_board, shared
+from ouc_tools.history.events import measured_figures, measured_lines
 from ouc_tools.live.session import run_session
 from ouc_tools.live.view import LiveView
 from ouc_tools.nodes.monitor import MOST_KEPT
@@ -81,11 +82,17 @@ def _run_external(arguments: argparse.Namespace) -> shared.Outcome:
     resyntheses = max(heard.retunes - 1, 0)
     figures = {"resyntheses": resyntheses, **view.prediction()}
     lines = shared.shadow_lines(figures, settings.shadow)
+    lines += measured_lines(heard.designs)
     lines += [f"Times count from the start, at {started}."] * bool(history.lines())
     lines += [f"Only the last {MOST_KEPT} statuses were kept."] * heard.has_forgotten
     answer = "\n".join([f"Stopped after {resyntheses} re-syntheses.", *lines])
     return shared.Outcome(
         "\n".join([answer, *history.summary()]),
-        {**figures, "started_utc": started, **history.data()},
+        {
+            **figures,
+            "measured": measured_figures(heard.designs),
+            "started_utc": started,
+            **history.data(),
+        },
         lambda: report.voyage.on_board_report(title, answer, heard.designs, history),
     )

@@ -13,6 +13,7 @@ from ouc_tools import report
 from ouc_tools.commands import on_board, shared
 from ouc_tools.commands.simulation_flags import scenario_from
 from ouc_tools.configuration import Configuration
+from ouc_tools.history.events import measured_figures, measured_lines
 from ouc_tools.live.isolation import isolated_domain
 from ouc_tools.live.session import run_session
 from ouc_tools.live.view import LiveView
@@ -69,7 +70,7 @@ def _sail(graph: Graph, chosen_domain: int | None, history: Path) -> shared.Outc
     lines = shared.shadow_lines(figures, configuration.roll_stabilizer.shadow)
     return shared.Outcome(
         "\n".join([_summary(track, figures), *lines]),
-        figures | alarms.data(),
+        figures | alarms.data() | {"measured": measured_figures(designs)},
         lambda: report.voyage.voyage_report(
             sailed, configuration.controller_on(vessel), track, off_track
         ),
@@ -91,4 +92,4 @@ def _summary(track: Track, figures: dict[str, float]) -> str:
         f"  re-syntheses after the first estimate: {figures['resyntheses']}; "
         f"limit violations: {figures['limit_violations']}"
     )
-    return "\n".join(lines + track.history.summary())
+    return "\n".join(lines + measured_lines(track.designs) + track.history.summary())

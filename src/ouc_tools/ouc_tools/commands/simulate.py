@@ -8,7 +8,13 @@ from ouc_tools import report
 from ouc_tools.commands import shared
 from ouc_tools.commands.output import writable_path, write_text
 from ouc_tools.commands.simulation_flags import configuration_from, scenario_from
-from ouc_tools.history.events import AlarmHistory, shortened
+from ouc_tools.history.events import (
+    AlarmHistory,
+    DesignEvent,
+    measured_figures,
+    measured_lines,
+    shortened,
+)
 from ouc_tools.offline.loop import Lane
 from ouc_tools.offline.sweep import sweep
 from ouc_tools.offline.track import Track
@@ -39,8 +45,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def _figures_and_alarms(track: Track) -> tuple[dict[str, float], AlarmHistory]:
-    return track.figures(), track.history
+def _outcome(track: Track) -> tuple[dict[str, float], AlarmHistory, list[DesignEvent]]:
+    return track.figures(), track.history, track.designs[-1:]
 
 
 def _alarm_lines(by_seed: dict[int, AlarmHistory]) -> list[str]:
@@ -69,15 +75,15 @@ def execute(arguments: argparse.Namespace) -> shared.Outcome:
         holds = arguments.csv_holds or ("sensors" if settings.start_with_trial else "truth")
         first = lanes[0]._replace(keeps_readings=holds == "sensors")
         kept = sweep(vessel, [first, *off], configuration, lambda track: track)
-    results = [_figures_and_alarms(track) for track in kept[:1]]
+    results = [_outcome(track) for track in kept[:1]]
     if rest := lanes[len(results) :]:
-        results += sweep(vessel, rest, configuration, _figures_and_alarms)
-    figures, histories = zip(*results, strict=True)
+        results += sweep(vessel, rest, configuration, _outcome)
+    figures, histories, designs = zip(*results, strict=True)
     if arguments.csv:
         write_text(arguments.csv, clean_log(kept[0], with_commands=settings.start_with_trial))
     runs = [
-        {"seed": seed, **own, **history.data()}
-        for seed, (own, history) in zip(seeds, results, strict=True)
+        {"seed": seed, **own, **history.data(), "measured": measured_figures(last)}
+        for seed, (own, history, last) in zip(seeds, results, strict=True)
     ]
     by_seed = dict(zip(seeds, histories, strict=True))
     controller = configuration.controller_on(vessel)
@@ -85,6 +91,7 @@ def execute(arguments: argparse.Namespace) -> shared.Outcome:
     rows = [[run[name] for name in _COLUMNS] for run in runs]
     data = {"scenario": scenario.name, "vessel": vessel.name, "controller": controller}
     summary = [title, shared.text_table(_COLUMNS, rows), *_alarm_lines(by_seed)]
+    summary += measured_lines(designs[0]) * (len(runs) == 1)
     summary += shared.shadow_lines(figures[0], settings.shadow)
     several = ((_COLUMNS, rows), by_seed) if len(runs) > 1 else None
     return shared.Outcome(

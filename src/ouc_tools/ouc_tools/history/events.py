@@ -1,19 +1,45 @@
 """What happened during a run, as its summary, its JSON and its report list it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from ouc_roll_stabilizer.blocks.alarms import LEVEL_NAMES
+from ouc_roll_stabilizer.controllers.law import Effect
 
 _MOST_LINES = 100
 # For a log with none of our nodes' statuses, of which it is unknown whether there were alarms.
-UNRECORDED: dict[str, Any] = {"alarms": None, "alarm_list": [], "not_stabilizing": []}
+UNRECORDED: dict[str, Any] = {
+    "alarms": None,
+    "alarm_list": [],
+    "not_stabilizing": [],
+    "findings": [],
+}
 
 
 class DesignEvent(NamedTuple):
     time_s: float
     cause: str
     frequencies_radps: tuple[float, ...]
+    measured: Effect | None = None
+
+
+def measured_figures(designs: Sequence[DesignEvent]) -> dict[str, float]:
+    """What the last design took the actuators to do. Empty if that was never measured."""
+    if not designs or not (effect := designs[-1].measured):
+        return {}
+    rudder, fin = effect.gains
+    figures = {"fin_gain": fin, "rudder_gain": rudder, "delay_s": effect.delay_s}
+    return {name: round(value, 3) for name, value in figures.items()}
+
+
+def measured_lines(designs: Sequence[DesignEvent]) -> list[str]:
+    if not (figures := measured_figures(designs)):
+        return []
+    return [
+        f"Measured, to within about a fifth: the fins act {figures['fin_gain']:.2f} times as "
+        f"strongly as expected, after {figures['delay_s']:.2f} s."
+    ]
 
 
 class AlarmEvent(NamedTuple):
@@ -38,11 +64,16 @@ class Pause(NamedTuple):
 class AlarmHistory:
     alarms: list[AlarmEvent] = field(default_factory=list)
     pauses: list[Pause] = field(default_factory=list)
+    alarmed_s: list[tuple[float, float]] = field(
+        default_factory=list
+    )  # from when to when any stood
+    findings: list[str] = field(default_factory=list)  # notes on what was measured, at the end
 
     def data(self) -> dict[str, Any]:
         rows = [each._asdict() | {"level": LEVEL_NAMES[each.level]} for each in self.alarms]
         pauses = [each._asdict() for each in self.pauses]
-        return {"alarms": len(rows), "alarm_list": rows, "not_stabilizing": pauses}
+        listed = {"alarm_list": rows, "not_stabilizing": pauses, "findings": self.findings}
+        return {"alarms": len(rows), **listed}
 
     def brief(self, title: str = "Alarms") -> str:
         paused_s = sum(each.end_s - each.start_s for each in self.pauses)
@@ -50,13 +81,14 @@ class AlarmHistory:
         return f"{title}: {len(self.alarms) or 'none'}.{paused}"
 
     def lines(self) -> list[str]:
-        """The alarms and the pauses, in the order of their times."""
+        """The alarms and the pauses, in the order of their times, and then the findings."""
         events = [(a.time_s, f"at {a.time_s:.1f} s, {a.text}") for a in self.alarms]
         events += [
             (start_s, f"from {start_s:.1f} to {end_s:.1f} s, not stabilizing: {why}")
             for start_s, end_s, why in self.pauses
         ]
-        return [f"  {text}" for _, text in sorted(events, key=lambda event: event[0])]
+        lines = [f"  {text}" for _, text in sorted(events, key=lambda event: event[0])]
+        return lines + [f"  note: {text}" for text in self.findings]
 
     def summary(self, title: str = "Alarms") -> list[str]:
         return [self.brief(title), *shortened(self.lines())]

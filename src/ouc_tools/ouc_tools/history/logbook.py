@@ -13,6 +13,7 @@ from ouc_tools.history.events import AlarmEvent, AlarmHistory, Pause
 
 _BRIEF_START_S = 3.0  # every run waits a moment for its first samples
 _STARTING = (Alarm.AWAITING_SAMPLE.code, Alarm.AWAITING_SPEED.code)
+_FINDINGS = (Alarm.GAIN_DIFFERS.code, Alarm.DELAY_DIFFERS.code)
 _MOST_REASONS = 4
 Clock = Callable[[float], float]  # from the time at which something was heard to the run's
 
@@ -23,6 +24,7 @@ class Logbook:
         self._past = AlarmHistory()
         self._paused_s: float | None = None
         self._reasons: dict[str, None] = {}
+        self._alarmed_since_s: float | None = None
 
     def note(self, time_s: float, node: str, status: Status) -> None:
         if status == (before := self._statuses.get(node)):
@@ -32,6 +34,11 @@ class Logbook:
             codes = tuple(each.code for each in status.raised if each.code)
             event = AlarmEvent(time_s, f"{node}: {status}", codes, node, status.level)
             self._past.alarms.append(event)
+        if not any(each.level for each in self._statuses.values()):
+            self._past.alarmed_s.extend(self._alarmed_until(time_s))
+            self._alarmed_since_s = None
+        elif self._alarmed_since_s is None:
+            self._alarmed_since_s = time_s
         if is_stabilizing(self._statuses):
             self._past.pauses.extend(self._pause_until(time_s))
             self._paused_s, self._reasons = None, {}
@@ -43,7 +50,20 @@ class Logbook:
         }
 
     def history(self, end_s: float) -> AlarmHistory:
-        return AlarmHistory(self._past.alarms[:], self._past.pauses + self._pause_until(end_s))
+        return AlarmHistory(
+            alarms=self._past.alarms[:],
+            pauses=self._past.pauses + self._pause_until(end_s),
+            alarmed_s=self._past.alarmed_s + self._alarmed_until(end_s),
+            findings=[
+                each.text
+                for status in self._statuses.values()
+                for each in status.raised
+                if each.code in _FINDINGS
+            ],
+        )
+
+    def _alarmed_until(self, end_s: float) -> list[tuple[float, float]]:
+        return [] if self._alarmed_since_s is None else [(self._alarmed_since_s, end_s)]
 
     def _pause_until(self, end_s: float) -> list[Pause]:
         if self._paused_s is None or end_s <= self._paused_s:

@@ -16,6 +16,7 @@ from ouc_common.readers import nanoseconds
 from ouc_roll_stabilizer.blocks.readers import read_status
 from ouc_roll_stabilizer.blocks.ship_status import Heard
 from ouc_roll_stabilizer.bringup.graph import SIMULATOR
+from ouc_roll_stabilizer.stabilizer.redesign.record import recorded_effect
 from ouc_tools.history.events import AlarmHistory, DesignEvent
 from ouc_tools.history.logbook import history_of, ship_clock
 
@@ -94,5 +95,10 @@ class Monitor:
         time_s = nanoseconds(message.header.stamp) * 1e-9
         self.retunes += message.cause == "frequencies"
         self.designs.append(
-            DesignEvent(time_s, message.cause, tuple(message.wave_frequencies_radps))
+            DesignEvent(
+                time_s,
+                message.cause,
+                tuple(message.wave_frequencies_radps),
+                recorded_effect(message),
+            )
         )

@@ -36,7 +36,8 @@ def _message(topic: str, entry: Entry) -> Any:
     elif topic == "imu/data":
         message = Imu()
         q, rate = message.orientation, message.angular_velocity
-        (q.x, q.y, q.z, q.w), (rate.x, rate.y, rate.z) = imu_from_motion(entry.value)
+        (q.x, q.y, q.z, q.w), (rate.x, _, rate.z) = imu_from_motion(entry.value[:-1])
+        rate.y = entry.value[-1]
     elif topic == "autopilot/command":
         return steering_message(stamp, entry.value)
     elif topic == "actuators/fin_states":

@@ -125,7 +125,9 @@ class ClosedLoop:
     def _note_designs(self, lanes: Iterable[int]) -> None:
         for lane in lanes:
             design, time_s = self.stabilizer.designs[lane], self.simulator.stamp_ns * 1e-9
-            event = DesignEvent(time_s, design.request.cause, design.frequencies_radps)
+            event = DesignEvent(
+                time_s, design.request.cause, design.frequencies_radps, design.request.measured
+            )
             self._designs[lane].append(event)
 
     def _note(self, lane: int, node: str, status: Status) -> None:

@@ -73,7 +73,8 @@ class Rehearsal(ClosedLoop):
             self.helm.watch.gear.hear(sensed.angles_rad[RUDDER])
         if sensed.imu and (motion := sensed.motion) is not None:
             self._guard.add_sample(stamp_ns, motion, now_s)
-            topics.pairing.add_sample(stamp_ns, motion, now_s)
+            _, (_, pitch_rate_radps, _) = sensed.imu
+            topics.pairing.add_sample(stamp_ns, (*motion, pitch_rate_radps), now_s)
             self._steer(stamp_ns, motion, heading_rate_radps(*sensed.imu), now_s)
         while paired := topics.pairing.pop(now_s):
             sample, uses = paired

@@ -173,6 +173,10 @@ class ExactReplay:
         message = min(found, key=lambda entry: abs(entry.received_ns - near_ns)).value
         request = recorded_request(self._vessel, self._configuration.roll_stabilizer, message)
         stabilizer.laws.offer(0, controllers.design(request))
+        if self._result.skipped_s and not self._result.designs and request.measured:
+            # The dither that proved the fins came before this bag began.
+            engagement = stabilizer.supervisor.authority.engagements[0]
+            engagement.take_as_proved(request.measured, request.speed_mps)
         self._result.designs += 1
 
     def _limit(self, requests: Stream) -> None:

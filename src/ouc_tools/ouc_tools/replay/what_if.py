@@ -37,7 +37,7 @@ def replay_open_loop(
     limiter, clock = Limiter(vessel, configuration.actuator_limiter), SampleClock()
     topics, setpoint_deg = StabilizerTopics(settings), None
     logbook, heard_s = Logbook(), 0.0
-    for received_ns, stamp_ns, motion in streams["imu/data"].entries:
+    for received_ns, stamp_ns, sample in streams["imu/data"].entries:
         advance(1)
         now_s = recording.clock(received_ns * 1e-9)
         if was_silent := now_s - heard_s > settings.imu_timeout_s:
@@ -60,13 +60,13 @@ def replay_open_loop(
         report = report._replace(rudder_rad=rudder_rad, fin_rad=fin_rad)
         own = Use("limiter/status", USED, stamp_ns, np.array([report]))
         uses = [speed, Use("actuators/state", ABSENT), own, steering]
-        inputs = topics.inputs(Sample(stamp_ns, motion, received_ns * 1e-9), uses)
+        inputs = topics.inputs(Sample(stamp_ns, sample, received_ns * 1e-9), uses)
         inputs.measured_rad = np.array([[rudder_rad, fin_rad]])
         outputs = stabilizer.step(inputs)
         if outputs.changed or was_silent:
             logbook.note(now_s, STABILIZER, stabilizer.lane_status(0))
         request = Use("stabilizer/command", USED, stamp_ns, tuple(outputs.command_rad[0].tolist()))
-        step_s = clock.advance(stamp_ns, received_ns * 1e-9, motion)
+        step_s = clock.advance(stamp_ns, received_ns * 1e-9, inputs.motion[0].tolist())
         limit(limiter, configuration.actuator_limiter, step_s, [Use(IMU, USED), steering, request])
         result.add(stamp_ns, limiter.command_rad[0], received_ns)
         result.designs += len(outputs.begun)

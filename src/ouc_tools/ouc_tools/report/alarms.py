@@ -42,6 +42,9 @@ def alarm_sections(history: AlarmHistory | None, heading: str = "Alarms") -> lis
         rows = [[f"{start_s:.1f}", f"{end_s:.1f}", why] for start_s, end_s, why in history.pauses]
         title = heading.replace("Alarms", "Times not stabilizing")
         sections.append(_listing(title, ("From (s)", "To (s)", "Why"), rows))
+    if history.findings:
+        rows = [[text] for text in history.findings]
+        sections.append(_listing(heading.replace("Alarms", "Notes"), ("What was measured",), rows))
     return sections
 
 

@@ -1,7 +1,7 @@
 """The report of one run, beside the same sea with the stabilizer off."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -9,7 +9,7 @@ from scipy.signal import welch
 
 from ouc_common.errors import RunError
 from ouc_common.signals import ROLL, Array
-from ouc_tools.history.events import AlarmHistory, DesignEvent
+from ouc_tools.history.events import AlarmHistory, DesignEvent, measured_lines
 from ouc_tools.offline.track import Track
 from ouc_tools.report.alarms import alarm_sections, seeds_section, shade
 from ouc_tools.report.page import Report, Section, Table
@@ -50,7 +50,7 @@ def voyage_report(
     else:
         tracks = {"off": off} | tracks
         answer += _comparison(roll_deg, figures["off"]["roll_std_deg"])
-    if on.history.lines():
+    if on.alarms or on.history.pauses:
         answer += f" {on.history.brief()}"
     for first in on.alarms[:1]:
         answer += f" The first alarm, at {first.time_s:.0f} s, was “{first.text}”."
@@ -75,20 +75,24 @@ def voyage_report(
 
 
 def on_board_report(
-    title: str, answer: str, designs: Iterable[DesignEvent], history: AlarmHistory
+    title: str, answer: str, designs: Sequence[DesignEvent], history: AlarmHistory
 ) -> Report:
     return Report(
         title, f"{answer}\n{history.brief()}", [*alarm_sections(history), _designs(designs)]
     )
 
 
-def _designs(designs: Iterable[DesignEvent]) -> Section:
+def _designs(designs: Sequence[DesignEvent]) -> Section:
     rows = [
         [f"{d.time_s:.1f}", d.cause, ", ".join(f"{w:.2f}" for w in d.frequencies_radps) or "none"]
         for d in designs
     ]
     header = ("From (s)", "Cause", "Wave frequencies (rad/s)")
-    return Section("Designs", "Each control law that was in force.", (header, rows))
+    return Section(
+        "Designs",
+        " ".join(["Each control law that was in force.", *measured_lines(designs)]),
+        (header, rows),
+    )
 
 
 def _comparison(on_deg: float, off_deg: float) -> str:

@@ -25,7 +25,7 @@ def operating_point(request: law.Request) -> tuple[float, float, float]:
     service_mps, settings = request.vessel.service_speed_mps, request.own(AdaptiveSettings)
     steps = round(math.log(max(request.speed_mps / service_mps, law.NO_LIFT_SHARE)) / _SPEED_STEP)
     speed_mps = service_mps * math.exp(steps * _SPEED_STEP * ("scheduling" not in settings.without))
-    return speed_mps, float(f"{request.sample_period_s:.2g}"), settings.loop_delay_s
+    return speed_mps, float(f"{request.sample_period_s:.2g}"), request.effect.delay_s
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,7 +6,6 @@ from ouc_roll_stabilizer.stabilizer.monitors import (
     fins,
     imu,
     planning,
-    response,
     servo,
     silence,
     speed,
@@ -21,7 +20,6 @@ MONITORS: list[type[Monitor]] = [
     servo.ServoMonitor,
     speed.SpeedMonitor,
     planning.PlanningMonitor,
-    response.ResponseMonitor,
     course.CourseMonitor,
     calm.CalmMonitor,
 ]

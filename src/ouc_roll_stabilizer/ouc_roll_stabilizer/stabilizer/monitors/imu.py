@@ -1,8 +1,13 @@
-"""Stops the fins while the IMU's guard finds it frozen or contradictory."""
+"""Stops the fins while the IMU is frozen, upside down or contradictory.
+
+A cheap sensor's angle leans, and may then contradict a sound gyro. So where the fins' effect on the
+gyro is being measured, that decides.
+"""
 
 import numpy as np
 
-from ouc_common.signals import FIN, GRAVITY_MPS2, ROLL_RATE
+from ouc_common.axes import UPSIDE_DOWN_RAD
+from ouc_common.signals import FIN, GRAVITY_MPS2, ROLL, ROLL_RATE
 from ouc_roll_stabilizer.blocks.alarms import Alarm
 from ouc_roll_stabilizer.blocks.imu_guard import FROZEN
 from ouc_roll_stabilizer.blocks.signals import COLUMN
@@ -30,8 +35,13 @@ class ImuMonitor(Monitor):
             slopes *= 1 + seen.plans * (unsure.lift_share + unsure.gm_share)
             turns = speeds_mps * seen.signals[:, COLUMN.yaw_rate] / GRAVITY_MPS2
             seen.imu.tilts_rad[:] = np.hypot(slopes, _WITH_SWAY * turns)
+        tests_gyro = np.broadcast_to(seen.tests_gyro, self.lanes)
         for lane in seen.imu.verdicts.nonzero()[0].tolist():
             if seen.imu.verdicts[lane] == FROZEN:
                 verdict.halted[lane] = Alarm.IMU_FROZEN()
+            elif tests_gyro[lane] and not seen.imu.is_plainly_wrong(lane):
+                verdict.alarms[lane].append(Alarm.ANGLE_LEANS())
             else:
                 verdict.halted[lane] = Alarm.IMU_CONTRADICTORY(cause=seen.imu.likely_cause(lane))
+        for lane in np.flatnonzero(np.abs(seen.inputs.motion[:, ROLL]) > UPSIDE_DOWN_RAD).tolist():
+            verdict.halted[lane] = Alarm.IMU_UPSIDE_DOWN()

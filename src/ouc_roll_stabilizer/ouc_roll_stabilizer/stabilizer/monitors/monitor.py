@@ -8,7 +8,9 @@ import numpy as np
 from ouc_common.signals import Array
 from ouc_roll_stabilizer.blocks.alarms import ERROR, Raised
 from ouc_roll_stabilizer.blocks.imu_guard import ImuGuard
+from ouc_roll_stabilizer.blocks.sample_clock import NOMINAL_PERIOD_S
 from ouc_roll_stabilizer.blocks.signals import COLUMN
+from ouc_roll_stabilizer.controllers.law import Request
 from ouc_roll_stabilizer.settings import StabilizerSettings
 from ouc_roll_stabilizer.stabilizer.inputs import Inputs
 from ouc_roll_stabilizer.stabilizer.observers.fins import Fins
@@ -23,13 +25,14 @@ class Seen:
     signals: Array
     observed: Array  # by the disturbance observer, which runs after the law
     imu: ImuGuard
-    engagement: Array  # the share of the command that goes out
-    used_s: Array  # since the fins began to open, with their probe
-    delays_s: Array  # `loop_delay_s` of the design in force
-    with_fins: Array  # whether that design may use them
+    requests: list[Request]  # of the design in force
+    with_fins: Array  # whether that design may use the fins
     plans: Array  # whether it plans
     unplanned: dict[int, Raised] = field(default_factory=dict)  # by lane: why it may not
     fins: Fins | None = None
+    sample_period_s: float = NOMINAL_PERIOD_S
+    dither_sizes: Array | float = 0.0  # times the usual one
+    tests_gyro: Array | bool = False  # the fins are in use, and their effect on it is measured
 
     @property
     def lift_share(self) -> float:
@@ -51,8 +54,7 @@ class Verdict:
     def __init__(self, lanes: int, latched: dict[int, Raised]) -> None:
         self.latched = latched  # by lane: disengaged until the operator enables again
         self.halted: dict[int, Raised] = {}  # by lane: stop at once
-        self.doubted = np.zeros(lanes, dtype=bool)  # close the fins' travel, and probe again
-        self.gently = np.zeros(lanes, dtype=bool)  # a doubt that leaves time to close it slowly
+        self.doubted = np.zeros(lanes, dtype=bool)  # close the fins' travel, and prove them again
         self.shares = np.ones((lanes, 2))  # of the rudder's and the fins' commands, without alarm
         # Only `report` writes these.
         self.alarms: defaultdict[int, list[Raised]] = defaultdict(list)

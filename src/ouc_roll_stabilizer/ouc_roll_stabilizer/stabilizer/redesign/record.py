@@ -14,7 +14,7 @@ import ouc_common
 import ouc_roll_stabilizer
 import vessel_model
 from ouc_common.readers import nanoseconds
-from ouc_roll_stabilizer.controllers.law import SEA_GRID, Request, Sea, Servo
+from ouc_roll_stabilizer.controllers.law import SEA_GRID, Effect, Request, Sea, Servo
 from ouc_roll_stabilizer.settings import StabilizerSettings
 from vessel_model import Vessel
 
@@ -44,6 +44,7 @@ def context_json(request: Request) -> str:
     context["servos"] = [each._asdict() for each in request.servos]
     context["may_plan"] = request.may_plan
     context["lift_share"] = request.lift_share
+    context["measured"] = request.measured and request.measured._asdict()
     context["source_digest"] = source_digest()
     if request.sea:
         context["sea"] = {
@@ -53,6 +54,11 @@ def context_json(request: Request) -> str:
             "has_lasted": request.sea.has_lasted,
         }
     return json.dumps(context)
+
+
+def recorded_effect(message: Any) -> Effect | None:
+    measured = json.loads(message.context_json)["measured"]
+    return measured and Effect(gains=tuple(measured["gains"]), delay_s=measured["delay_s"])
 
 
 def recorded_request(vessel: Vessel, settings: StabilizerSettings, message: Any) -> Request:
@@ -76,4 +82,5 @@ def recorded_request(vessel: Vessel, settings: StabilizerSettings, message: Any)
         servos=tuple(Servo(**each) for each in context["servos"]),
         may_plan=context["may_plan"],
         lift_share=context["lift_share"],
+        measured=recorded_effect(message),
     )

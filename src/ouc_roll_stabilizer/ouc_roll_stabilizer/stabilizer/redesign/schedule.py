@@ -7,6 +7,7 @@ import numpy as np
 from ouc_common.signals import Array
 from ouc_roll_stabilizer.blocks.sample_clock import NOMINAL_PERIOD_S
 from ouc_roll_stabilizer.controllers import CONTROLLERS
+from ouc_roll_stabilizer.controllers.law import Effect
 from ouc_roll_stabilizer.stabilizer.redesign.crossfade import Crossfade
 
 Due = list[tuple[int, str]]  # lanes that want a new design, and the cause
@@ -23,16 +24,19 @@ class DesignSchedule:
         self._tolerance_mps = _NEW_SPEED_SHARE * service_speed_mps
         self._usable = np.ones((lanes, 2), dtype=bool)
         self._period_s, self._lift_share = NOMINAL_PERIOD_S, 1.0
+        self._measured: list[Effect | None] = [None] * lanes
         self._unplanned: set[int] = set()
 
     def due(
         self,
+        *,
         seas: list[int],
         servos: list[int],
         speeds_mps: Array,
         period_s: float,
         usable: Array,
         lift_share: float,
+        measured: list[Effect | None],
         unplanned: set[int],
     ) -> Due:
         """Lanes and causes, each once. Of several causes, the last below is given."""
@@ -53,6 +57,8 @@ class DesignSchedule:
         if lift_share != self._lift_share:
             self._lift_share = lift_share
             due |= dict.fromkeys(range(len(moved)), "actuators")
+        due |= {lane: "effect" for lane, e in enumerate(measured) if e != self._measured[lane]}
+        self._measured = measured
         replanned = {lane for lane in unplanned if newest(lane).plans} | self._unplanned - unplanned
         due |= dict.fromkeys(replanned, "planning")
         self._unplanned = unplanned

@@ -25,7 +25,8 @@ def checked(recording: Recording, options: Options) -> Checked:
     if not np.ptp(times_s):
         return Checked(recording, [])
     motion = np.array([each.value for each in entries])
-    channels = dict(zip(SENSED, motion.T.copy(), strict=True))
+    sensed = motion.T[: len(SENSED)]  # a view, without the pitch rate
+    channels = dict(zip(SENSED, sensed.copy(), strict=True))
     channels[ACCELERATION_Z] = np.full(len(entries), recording.acceleration_z_mps2)
     log = Log(recording.path, "the IMU's roll", times_s, channels, [], axes_assumed=True)
     try:
@@ -38,7 +39,7 @@ def checked(recording: Recording, options: Options) -> Checked:
     judge(log, options)
     if not log.corrections:
         return Checked(recording, log.notes)
-    columns = dict(zip(SENSED, motion.T, strict=True))
+    columns = dict(zip(SENSED, sensed, strict=True))
     for name, scale, offset_rad in log.corrections:
         columns[name][:] = columns[name] * scale + offset_rad
     columns["roll"][:] = wrap(columns["roll"])

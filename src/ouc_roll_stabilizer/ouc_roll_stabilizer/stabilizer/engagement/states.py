@@ -1,0 +1,240 @@
+"""The states through which one ship's fins earn their travel, and lose it.
+
+    IDLE --wanted--> PROVING --right effect--> ENGAGED --evidence turns--> SUSPECT
+                        |                         ^---------right effect------|
+                        +--wrong or no effect--> FAILED <--wrong or no effect-+
+
+Only a fit with dither can fail the fins. Their ordinary work can confirm them, or make them
+suspect. Times are in roll periods.
+"""
+
+import math
+from enum import Enum
+from typing import NamedTuple
+
+import numpy as np
+
+from ouc_common.signals import FIN
+from ouc_roll_stabilizer.blocks.alarms import Alarm, Raised
+from ouc_roll_stabilizer.blocks.effect import CONCLUSIVE, Fit, Noise
+from ouc_roll_stabilizer.controllers.law import Effect
+from ouc_roll_stabilizer.stabilizer.engagement.belief import Belief
+from ouc_roll_stabilizer.stabilizer.engagement.travel import Travel
+from ouc_roll_stabilizer.stabilizer.observers.effect import LaneResponse
+
+# Proving. The dither grows, for play and for noise, and rests if it gets nowhere.
+_FIRST_FIT, _WRONG_AFTER, _NO_EFFECT_AFTER, _PATIENCE, _REST = 1.0, 1.5, 4.0, 20.0, 10.0
+# A shorter fit can be a third off, so it may only confirm what is believed. The latter if rough.
+_NEWS_AFTER = (2.8, 6.0)
+_FIT_EVERY_SHARE = 0.12  # of the data so far
+_GROWING, _DITHER_SIZES = (0.0, 0.6, 2.0, 7.0), (0.1, 1.0, 1.0, 4.0)
+# Weak fins in a rough sea give their evidence slowly. Less will do as time goes on.
+_LENIENT_AFTER, _ENOUGH = (3.0, 10.0), (CONCLUSIVE, 5.0)
+_NO_EFFECT = 0.12  # of the file's gain
+_LATEST = 0.22  # a later loop can do no good, and the fit's delays end at a quarter
+_TURNED_RAD = math.radians(15)  # of the IMU; past it, the fins would roll the ship to mend pitch
+# Engaged.
+_REFIT_EVERY, _REFIT_EVERY_DITHERED, _WINDOW = 2.0, 0.5, 4.0
+_LONGEST_DITHER = 4.0  # beside the law, which needs the fins' rate
+_STALE = 300.0  # of work that has told nothing
+# A proof holds near the speed at which it was made. These are factors on that speed.
+_STALE_SPEED, _VOID_SPEED = 1.2, 1.45
+_ODD_FITS = 1  # in a row, which the start of a wake can cause
+_HOLDING_EVIDENCE, _TURNED_EVIDENCE = 2.0, 6.0  # log-likelihood ratios against the fins
+_TURNED_AT_WHOLE_TRAVEL = 11.0  # the sea then outweighs the fins, and makes their evidence noisy
+_FORGETTING = 6.0  # of that evidence, or a chop that is fed back would add up to it
+
+
+class State(Enum):
+    IDLE = "idle"  # not enabled, or paused
+    PROVING = "proving"  # dither alone, until the fins' effect is known
+    ENGAGED = "engaged"  # the law has their travel
+    SUSPECT = "suspect"  # as PROVING, since the evidence has turned
+    FAILED = "failed"
+
+
+class Situation(NamedTuple):
+    is_wanted: bool  # enabled, and not paused
+    is_working: bool  # the law has waves to work against
+    speed_mps: float
+    lift_share: float  # of the fins that are thought to be left
+    asked_rad: float  # the size of the law's command
+    designed_for: Effect
+
+
+class Engagement:
+    def __init__(self, belief: Belief, travel: Travel) -> None:
+        self.belief, self.travel = belief, travel
+        self.failure: Raised | None = None
+        self.blames_imu = False  # for that failure
+        self._speed_mps, self._lift_share = 0.0, 1.0  # of the last proof
+        self._noise: Noise | None = None
+        self.state, self.has_travel, self.dither = State.IDLE, False, 0.0
+        self._periods = self._since_fit = 0.0  # in this state
+        self._waited = 0.0  # for travel
+        self._dithered = self._unconfirmed = 0.0  # while engaged
+        self._against, self._odd_fits = 0.0, 0  # the evidence that makes the fins suspect
+
+    @property
+    def alarms(self) -> list[Raised]:
+        """Of fins that have neither travel nor a failure."""
+        if self._waited <= _PATIENCE:
+            return [Alarm.FINS_SUSPECT()] * (self.state is State.SUSPECT)
+        if self.state is State.ENGAGED:
+            return [Alarm.FINS_UNPROVED(why="no stable design was found for their effect")]
+        return [Alarm.FINS_UNPROVED(why="their effect cannot be told from the sea and the noise")]
+
+    @property
+    def wanted_dither(self) -> float:
+        is_pressed = self.state is State.ENGAGED and self.travel.is_pressed
+        return max(self.dither, float(is_pressed))
+
+    def doubt(self) -> None:
+        if self.state is State.ENGAGED:
+            self._enter(State.SUSPECT)
+
+    def pause(self) -> None:
+        """The travel stays while the command fades. So does the belief, until the next proof."""
+        if self.state is not State.FAILED:
+            has_travel = self.has_travel
+            self._enter(State.IDLE)
+            self.has_travel = has_travel
+
+    def interrupt(self) -> None:
+        """After a gap in the samples, proved fins go on, and are measured again."""
+        if self.state is State.ENGAGED and self._noise:
+            self._measure_again()
+        elif self.state is not State.ENGAGED:
+            self.pause()
+
+    def take_as_proved(self, effect: Effect, speed_mps: float) -> None:
+        self.belief.effect, self._speed_mps = effect, speed_mps
+        self._enter(State.ENGAGED)
+
+    def forgive(self) -> None:
+        if self.state is State.FAILED:
+            self.failure, self.blames_imu = None, False
+            self._enter(State.IDLE)
+
+    def review(self, periods: float, now: Situation, response: LaneResponse) -> None:
+        if not now.is_wanted or self.state is State.FAILED:
+            self.pause()
+            return
+        self._periods += periods
+        self._since_fit += periods
+        if self.state is State.IDLE:
+            self._enter(State.PROVING)
+        elif self.state is State.ENGAGED:
+            self._watch(periods, now, response)
+        else:
+            self._prove(now, response)
+        self.has_travel = self.state is State.ENGAGED and self.belief.is_near(now.designed_for)
+        self._waited = 0.0 if self.has_travel else self._waited + periods
+
+    def _enter(self, state: State) -> None:
+        self.state, self.has_travel = state, False
+        self.dither = _DITHER_SIZES[0] * (state in (State.PROVING, State.SUSPECT))
+        self._periods = self._since_fit = self._waited = 0.0
+        self._dithered = self._unconfirmed = self._against = 0.0
+        self._odd_fits = 0
+
+    def _measure_again(self) -> None:
+        self.dither, self._dithered, self._periods = 1.0, 0.0, 0.0
+
+    def _fail(self, failure: Raised) -> None:
+        self._enter(State.FAILED)
+        self.failure = failure
+
+    def _prove(self, now: Situation, response: LaneResponse) -> None:
+        attempt = self._periods % (_PATIENCE + _REST)
+        size = float(np.interp(attempt, _GROWING, _DITHER_SIZES))
+        self.dither = size if attempt < _PATIENCE else 0.0
+        window = min(attempt, response.sound_periods)
+        is_due = window >= _FIRST_FIT and self._since_fit >= _FIT_EVERY_SHARE * window
+        if not (is_due and self.dither):
+            return
+        self._since_fit = 0.0
+        fit = response.fit_fins(self.belief.effect, window)
+        if turned_rad := _imu_turned_rad(fit, response.fit_on_pitch(self.belief.effect, window)):
+            self._fail(Alarm.IMU_TURNED(degrees=f"{round(math.degrees(turned_rad), -1):.0f}"))
+        elif _is_right(fit) and fit.sign_evidence > np.interp(window, _LENIENT_AFTER, _ENOUGH):
+            if self.belief.is_moved_by(fit) and window < _NEWS_AFTER[not fit.is_precise]:
+                return
+            self.state, self._periods, self.dither = State.ENGAGED, window, 1.0
+            self.travel.close()
+            self._confirm(fit, now)
+            self._noise = response.noise(self.belief.effect, window)
+        elif fit.sign_evidence > CONCLUSIVE and window > _WRONG_AFTER:
+            self._fail(Alarm.FINS_REVERSED())
+        elif window > _NO_EFFECT_AFTER and fit.most_gain < _NO_EFFECT:
+            self._fail(Alarm.FINS_UNANSWERED())
+
+    def _watch(self, periods: float, now: Situation, response: LaneResponse) -> None:
+        # Page's cumulative sum, which forgets the past as long as it speaks for the fins.
+        noise, believed = self._noise, self.belief.effect
+        against = response.evidence_against(believed, noise, periods) if noise else 0.0
+        self._against = max(self._against * (1 - periods / _FORGETTING) + against, 0.0)
+        speed_factor = max(now.speed_mps / self._speed_mps, self._speed_mps / now.speed_mps)
+        turned = _TURNED_AT_WHOLE_TRAVEL if self.travel.is_whole else _TURNED_EVIDENCE
+        if self._against > turned or speed_factor > _VOID_SPEED:
+            self.doubt()
+            return
+        self.travel.review(
+            periods,
+            asked_rad=now.asked_rad,
+            heel_per_rad=self.belief.effect.gains[FIN] * response.heels_per_rad[FIN],
+            evidence_for=-against,
+            may_rise=self._against < _HOLDING_EVIDENCE,
+        )
+        self._unconfirmed += periods * now.is_working
+        if now.lift_share != self._lift_share:  # a fin that is called lost may only be unheard
+            self._lift_share = now.lift_share
+            self._measure_again()
+        elif self.dither:
+            self._dithered += periods
+            if self._dithered > _LONGEST_DITHER:
+                self.dither, self._unconfirmed = 0.0, 0.0
+        elif speed_factor > _STALE_SPEED or self._unconfirmed > _STALE:
+            self.dither, self._dithered = 1.0, 0.0
+        is_due = self._since_fit >= (_REFIT_EVERY_DITHERED if self.dither else _REFIT_EVERY)
+        window = min(self._periods, response.sound_periods, _WINDOW)
+        if is_due and window >= _FIRST_FIT:
+            self._since_fit = 0.0
+            self._refit(now, response, window)
+
+    def _refit(self, now: Situation, response: LaneResponse, window: float) -> None:
+        fit = response.fit_fins(self.belief.effect, window)
+        tells = fit.tells(dithered=bool(self.dither)) and response.is_past_play(FIN, fit)
+        agrees = _is_right(fit) if self.dither else self.belief.could_be(fit)
+        on_pitch = response.fit_on_pitch(self.belief.effect, window)
+        is_turned = on_pitch and on_pitch.tells(dithered=False) and _imu_turned_rad(fit, on_pitch)
+        self._odd_fits = self._odd_fits + 1 if is_turned or (tells and not agrees) else 0
+        if self._odd_fits > _ODD_FITS:
+            self.doubt()
+        elif tells and agrees and (fit.is_precise or self.dither):
+            self._confirm(fit, now)
+        if (
+            self._against < _HOLDING_EVIDENCE / 2
+        ):  # or the noise would take in the fault that is being found
+            self._noise = response.noise(self.belief.effect, window)
+
+    def _confirm(self, fit: Fit, now: Situation) -> None:
+        self.belief.take(FIN, fit, dithered=bool(self.dither))
+        self._speed_mps, self._lift_share, self._unconfirmed = now.speed_mps, now.lift_share, 0.0
+        if fit.is_precise:
+            self.dither = 0.0
+
+
+def _is_right(fit: Fit) -> bool:
+    return fit.gain > 0 and fit.delay_periods < _LATEST
+
+
+def _imu_turned_rad(on_roll: Fit, on_pitch: Fit | None) -> float:
+    """About the vertical, by the share of the fins' effect that shows as pitch. 0 if it is not."""
+    if on_pitch is None:
+        return 0.0
+    least_on_pitch = abs(on_pitch.gain) - 2 * on_pitch.gain_error
+    is_turned = least_on_pitch > math.tan(_TURNED_RAD) * abs(on_roll.gain)
+    if is_turned and on_pitch.evidence > CONCLUSIVE:
+        return math.atan2(abs(on_pitch.gain), on_roll.gain)
+    return 0.0

@@ -1,0 +1,142 @@
+"""An actuator's fitted effect, the travel that it earns and the words for it, on made signals."""
+
+import math
+
+import numpy as np
+import pytest
+
+from ouc_roll_stabilizer.blocks import effect
+from ouc_roll_stabilizer.blocks.alarms import OK, WARN
+from ouc_roll_stabilizer.blocks.band_history import History
+from ouc_roll_stabilizer.controllers.law import Effect
+from ouc_roll_stabilizer.stabilizer.engagement.dither import Dither
+from ouc_roll_stabilizer.stabilizer.engagement.findings import Findings
+from ouc_roll_stabilizer.stabilizer.engagement.harm import HarmWatch
+from ouc_roll_stabilizer.stabilizer.engagement.travel import Travel
+
+PERIOD_S = 3.0
+
+
+def sines(seed, low, high, size):
+    """A function of time, with frequencies between those multiples of the roll frequency."""
+    random = np.random.default_rng(seed)
+    frequencies = random.uniform(low, high, 60) * math.tau / PERIOD_S
+    phases = random.uniform(0, math.tau, 60)
+    return lambda time_s: size / math.sqrt(30) * np.sin(frequencies * time_s + phases).sum()
+
+
+def fitted(response, cause, rate_hz):
+    history, random = History(PERIOD_S, signals=2, lanes=1), np.random.default_rng(0)
+    time_s = 0.0
+    while history.sound_periods < 4:
+        time_s += (step_s := random.uniform(0.9, 1.1) / rate_hz)
+        noise = 0.02 * random.standard_normal()
+        history.add(step_s, np.array([[response(time_s) + noise], [cause(time_s)]]))
+    signals = history.newest_first(0)
+    return effect.fit(
+        signals[0],
+        signals[1:],
+        periods=4,
+        samples_per_period=rate_hz * PERIOD_S,
+        usual_gain=1.0,
+        usual_delay_periods=0.02,
+        expected=effect.wave_covariance(0.1),
+    )
+
+
+@pytest.mark.parametrize("rate_hz", [10, 50])
+@pytest.mark.parametrize(
+    ("gain", "delay_s"), [(1, 0.06), (-1, 0.06), (-1, 0.3), (9, 0.3), (0.3, 0)]
+)
+def test_gain_and_delay_are_found_under_waves_ten_times_the_cause(rate_hz, gain, delay_s):
+    waves, cause = sines(1, 0.6, 1.8, 10.0), sines(2, 2.5, 6.5, 1.0)
+    fit = fitted(lambda t: waves(t) + gain * cause(t - delay_s), cause, rate_hz)
+    assert fit.sign_evidence > effect.CONCLUSIVE
+    assert fit.gain == pytest.approx(gain, rel=0.1)
+    assert fit.delay_periods * PERIOD_S == pytest.approx(delay_s, abs=0.02)
+
+
+def test_no_effect_is_told_from_a_small_one():
+    waves, cause = sines(1, 0.6, 1.8, 10.0), sines(2, 2.5, 6.5, 1.0)
+    fit = fitted(waves, cause, 25)
+    assert fit.sign_evidence < 5
+    assert fit.most_gain < 0.1
+
+
+def test_fins_that_only_mirror_the_waves_tell_nothing():
+    waves = sines(1, 0.6, 1.8, 10.0)
+    assert not fitted(lambda time_s: 0.0, lambda time_s: -waves(time_s), 25).tells(dithered=False)
+
+
+def test_the_dither_keeps_within_its_share_of_the_rate_and_stops(naval):
+    dither = Dither(naval, 1)
+    dither.wanted[:] = 1.0
+    angles_rad = np.array([dither.step(0.02)[0] for _ in range(1000)])
+    assert 0.5 < np.abs(np.diff(angles_rad[100:])).max() / 0.02 / naval.fins.max_rate_radps < 0.61
+    dither.wanted[:] = 0.0
+    assert not np.array([dither.step(0.02)[0] for _ in range(200)])[170:].any()
+
+
+def travel_after(travel, periods, asked_deg, *, evidence_for=0.0, may_rise=True):
+    for _ in range(round(10 * periods)):
+        travel.review(
+            0.1,
+            asked_rad=math.radians(asked_deg),
+            heel_per_rad=0.3,
+            evidence_for=evidence_for,
+            may_rise=may_rise,
+        )
+    return math.degrees(travel.angle_rad)
+
+
+def test_travel_follows_the_need_as_fast_as_the_evidence_does():
+    slow, quick, held = (Travel(math.radians(25)) for _ in range(3))
+    resting_deg = travel_after(slow, 1, 0)
+    assert 1 < resting_deg < 3 and not slow.is_pressed
+    assert travel_after(held, 1, 25, may_rise=False) == resting_deg
+    assert resting_deg < travel_after(slow, 1, 25) < 6 and slow.is_pressed
+    assert travel_after(quick, 1, 25, evidence_for=4) == pytest.approx(25)
+    assert travel_after(quick, 200, 2) == pytest.approx(9, rel=0.02)
+    assert not quick.is_pressed
+
+
+def test_a_loop_that_adds_roll_is_doubted_once_and_then_failed():
+    watch, events = HarmWatch(2), []
+    for tenth in range(80):
+        free_rad = np.full(2, 0.03 * math.sin(math.tau * tenth / 10))
+        rolls = {"roll_rad": free_rad * [2, 1.1], "free_roll_rad": free_rad}
+        harms, again = watch.review(0.1, is_acting=np.ones(2, dtype=bool), **rolls)
+        events += [(lane, bool(again[lane])) for lane in harms.nonzero()[0]]
+    assert events[:2] == [(0, False), (0, True)]
+
+
+@pytest.mark.parametrize(
+    ("gain", "delay_s", "expected"),
+    [
+        (1.2, 0.1, []),
+        (
+            2.0,
+            0.06,
+            [(OK, "the fins act 2 times as strongly as expected: the speed log may read low")],
+        ),
+        (
+            6.0,
+            0.06,
+            [(WARN, "the fins act 6 times as strongly as expected: the speed log may read low")],
+        ),
+        (0.3, 0.06, [(WARN, "0.3 times as strongly as expected: the speed log may read high")]),
+        (1.0, 0.3, [(OK, "the loop's delay is 0.30 s, and not 0.06 s: the IMU")]),
+    ],
+)
+def test_a_lasting_difference_is_named_with_its_likely_cause(gain, delay_s, expected):
+    findings, measured = Findings(PERIOD_S), Effect(gains=(1.0, gain), delay_s=delay_s)
+    assert not findings.review(1.0, measured, 0.06)
+    raised = findings.review(5.0, measured, 0.06)
+    assert [each.level for each in raised] == [level for level, _ in expected]
+    assert all(words in each.text for each, (_, words) in zip(raised, expected, strict=True))
+
+
+def test_a_warning_keeps_its_words_while_the_gain_wanders():
+    findings = Findings(PERIOD_S)
+    told = [findings.review(5.0, Effect((1.0, gain), 0.06), 0.06) for gain in (2.8, 2.4, 3.2, 1.0)]
+    assert told[0] == told[1] == told[2] != told[3] == []

@@ -303,14 +303,14 @@ def test_hard_turns_raise_no_alarm(sail, ship, rate_degps):
     [
         (10.0, set()),
         (30.0, {"off_course"}),
-        *slow_rows((15.0, {"off_course", "steering_reversed"})),
+        *slow_rows((15.0, {"off_course"})),
     ],
 )
 def test_a_turn_that_a_stalled_rudder_cannot_check_is_reported(sail, rate_degps, codes):
     keys = {"changes": turn(30, 170), "settings": {"turn_rate_degps": rate_degps}}
     voyage = sail(ship="workboat", duration_s=90, **keys)
     overshoot_deg = measured(f"turn at {rate_degps:g}, overshoot, deg", voyage.swing_deg(90) - 170)
-    assert overshoot_deg > 180 if codes else overshoot_deg < 20
+    assert overshoot_deg > 90 if codes else overshoot_deg < 20
     assert voyage.codes == codes
 
 

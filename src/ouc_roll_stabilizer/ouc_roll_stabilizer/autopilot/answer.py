@@ -12,6 +12,10 @@ _RUNAWAY_RAD = 15 * DEG  # leaves time to say so before 20 degrees
 # A swing is no runaway within this factor of one that came back, which is forgotten in these spans.
 # Tuned with `_runs_away` on five hulls in the seas of `ouc bench seaway`.
 _USUAL_FACTOR, _USUAL_SPANS = 2.5, 60
+# Shares of the ship's turn that the model's reversed rudder gives: late, and early beside late.
+# Before that, the model may miss by the last share of the late turn.
+_REVERSED_SHARES, _EARLY_SHARE, _MISSED_SHARE = (0.5, 2.0), 0.4, 0.2
+_STALLED_SHARE, _JUDGED_SPANS = 0.95, 4  # of the stall angle; past it, more rudder gives less turn
 _OFF_COURSE_RAD, _OFF_COURSE_SPANS = 15 * DEG, 2.0
 _CLOSING_RAD = 0.5 * DEG  # in a span; a turn on six lengths is ten times faster
 _CHECKED_SHARE = 0.8  # of the turn in the span before, under which the rudder is checking it
@@ -40,6 +44,10 @@ class Answer:
         self._usual_rad = 0.0  # the largest recent swing that came back
         self._slow_share: float | None = None  # the stated speed that the ship contradicted
         self._now = _Point()
+        self._stalled_rad, self._stalled_at_s = (
+            _STALLED_SHARE * vessel.rudder.stall_angle_rad,
+            -math.inf,
+        )
         self._points: deque[_Point] = deque(maxlen=_KEPT_SPANS * _POINTS_PER_SPAN)
         self.restart()
 
@@ -69,6 +77,8 @@ class Answer:
         )
         if self._now.time_s - self._points[-1].time_s >= self._span_s / _POINTS_PER_SPAN:
             self._points.append(self._now)
+        if abs(rudder_rad) > self._stalled_rad:
+            self._stalled_at_s = self._now.time_s
         worth_rad = (
             self._rate.step(step_s, turn_rad / step_s) / self._models[0].rate_per_rudder_per_s
         )
@@ -85,8 +95,8 @@ class Answer:
         early, late = self._turns(2, 1, side), self._turns(1, 0, side)
         # In a hard turn she is far behind and then far ahead, but is turning back or about to.
         is_off = late.ship > max(_CHECKED_SHARE * early.ship, 0.0) - _CLOSING_RAD
+        is_off |= self.off_course  # a ship that circles is turning back half of the time
         self._off_s = max(self._off_s + (step_s if is_off else -step_s), 0.0)
-        self._off_s = min(self._off_s, 2 * _OFF_COURSE_SPANS * self._span_s)
         self._off_s *= abs(error_rad) > _OFF_COURSE_RAD
         least_rad = max(_RUNAWAY_RAD, _USUAL_FACTOR * self._usual_rad)
         if abs(error_rad) > least_rad and self._runs_away(side, early, late):
@@ -103,11 +113,23 @@ class Answer:
             self._peak_rad = error_rad
 
     def _runs_away(self, side: float, early: _Point, late: _Point) -> bool:
-        """A sea that throws her off is slowed by the rudder. Here the swing gathers pace."""
-        latest = self._turns(1 / 3, 0, side)
+        """A swing that gathers pace, and that a reversed rudder explains from its start.
+
+        A sea that throws the ship off comes first, and the rudder only follows. So the share of the
+        turn that the rudder could have caused is then far smaller early than late.
+        """
+        latest, before = self._turns(1 / 3, 0, side), self._turns(_JUDGED_SPANS, 2, side)
         is_unchecked = latest.ship * late.time_s > 0.9 * late.ship * latest.time_s
-        is_opposed = early.at_service_speed < 0 and -late.at_service_speed > 0.3 * late.ship
-        return late.ship > max(early.ship, 0.0) and is_unchecked and is_opposed
+        has_stalled = self._now.time_s - self._stalled_at_s < _JUDGED_SPANS * self._span_s
+        if has_stalled or not (is_unchecked and late.ship > max(early.ship, 0.0)):
+            return False
+        late_share = -late.at_service_speed / late.ship
+        explains_late = _REVERSED_SHARES[0] < late_share < _REVERSED_SHARES[1]
+        explains_early = -early.at_service_speed > _EARLY_SHARE * late_share * max(early.ship, 0.0)
+        if not (explains_late and explains_early):
+            return False
+        missed_before_rad = abs(before.ship + before.at_service_speed / late_share)
+        return missed_before_rad < _MISSED_SHARE * late.ship
 
     def _check_speed(self, stated_share: float) -> None:
         """She turns as the rudder would turn her at speed, and far more than at the stated one."""

@@ -9,8 +9,10 @@ from ouc_common.signals import wrap
 from ouc_roll_stabilizer.autopilot.answer import Answer
 from ouc_roll_stabilizer.autopilot.compass import Compass
 from ouc_roll_stabilizer.autopilot.gear import HELD, MIRRORED, Gear
+from ouc_roll_stabilizer.autopilot.rudder_effect import RudderEffect
 from ouc_roll_stabilizer.autopilot.turns import Turns
 from ouc_roll_stabilizer.blocks.alarms import Alarm, Raised
+from ouc_roll_stabilizer.blocks.findings import FAR_OFF, factor_off, gain_finding
 from ouc_roll_stabilizer.blocks.steering import ALONE, BY_GYRO, SHARED
 from vessel_model import Vessel
 
@@ -32,6 +34,7 @@ class Velocity(NamedTuple):
 class Watch:
     def __init__(self, vessel: Vessel) -> None:
         self.compass, self.gear, self.answer = Compass(), Gear(vessel), Answer(vessel)
+        self.rudder_effect = RudderEffect(vessel)
         self.velocity: Velocity | None = None
         self.z_is_down = False  # by the accelerometer, where there is one
         self._service_mps, self._upside_down_s = vessel.service_speed_mps, 0.0
@@ -47,7 +50,12 @@ class Watch:
 
     @property
     def speed_mps(self) -> float:
-        """To steer by. In doubt it is the service speed, since low gains cannot go unstable."""
+        """To steer by: that at which the file's rudder would act as the ship's was seen to."""
+        return self._believed_mps * math.sqrt(self.rudder_effect.gain)
+
+    @property
+    def _believed_mps(self) -> float:
+        """In doubt it is the service speed, since low gains cannot go unstable."""
         if self.velocity and self._sideways:
             return math.hypot(*self.velocity)
         is_doubtful = self.answer.speed_contradicted or self._stated_share < _STEERAGE_SHARE
@@ -59,6 +67,7 @@ class Watch:
         if not self.compass.trusted:
             return BY_GYRO
         is_speed_wrong = self._sideways or self.answer.speed_contradicted
+        is_speed_wrong |= factor_off(self.rudder_effect.gain) > FAR_OFF
         return ALONE if is_speed_wrong or self.gear.verdict == HELD else SHARED
 
     def forgive(self, command_rad: float) -> None:
@@ -69,6 +78,7 @@ class Watch:
 
     def note_gap(self, gap_s: float) -> None:
         self.compass.note_gap(gap_s * self._most_turn_radps)
+        self.rudder_effect.restart()
 
     def sense(self, step_s: float, motion: Sequence[float], error_rad: float) -> float | None:
         """With each sample. When the compass is taken back, gives how far the heading moves.
@@ -95,7 +105,17 @@ class Watch:
         if error_rad is None:
             self.gear.restart(command_rad)
         self.gear.review(step_s, command_rad, turn_rad, self.speed_mps / self._service_mps)
-        self.answer.follow(step_s, turn_rad, self.gear.angle_rad(command_rad), self._stated_share)
+        rudder_rad = self.gear.angle_rad(command_rad)
+        self.answer.follow(step_s, turn_rad, rudder_rad, self._stated_share)
+        if error_rad is None or self.compass.gyro.fault:
+            self.rudder_effect.restart()
+        else:
+            self.rudder_effect.add(
+                step_s,
+                rate_radps=turn_rad / step_s,
+                rudder_rad=rudder_rad,
+                speed_mps=self._believed_mps,
+            )
         was_astern, self._was_astern = self._was_astern, self.astern
         if error_rad is None or self.gear.verdict == HELD or (was_astern and not self.astern):
             self.answer.restart()
@@ -136,6 +156,8 @@ class Watch:
         elif self.astern:
             action = "the rudder is midships" if self.answer.reversed else "it steers as if ahead"
             raised.append(Alarm.SPEED_ASTERN(action=action))
+        if self.rudder_effect.gain != 1:
+            raised.append(gain_finding("the rudder turns the ship", self.rudder_effect.gain))
         return raised + [Alarm.OFF_COURSE()] * self.answer.off_course
 
     @property

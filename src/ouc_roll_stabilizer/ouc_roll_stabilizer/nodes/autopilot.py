@@ -66,6 +66,7 @@ class AutopilotNode(LoopNode[AutopilotSettings]):
         return {
             SETPOINT_KEY: math.nan if setpoint_deg is None else setpoint_deg,
             "engaged": self._helm.engaged,
+            **self._helm.watch.rudder_effect.figures(),
         }
 
     def poll(self, now_s: float) -> None:

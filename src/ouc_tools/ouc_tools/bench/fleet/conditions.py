@@ -24,8 +24,12 @@ _SATURATING_HEEL_RAD = math.radians(
 )  # what the fins can hold, which the waves' slope often passes
 
 
+def hull_path(name: str) -> Path:
+    return Path(__file__).with_name("hulls") / f"{name}.yaml"
+
+
 def load_hull(name: str) -> Vessel:
-    return load_vessel(Path(__file__).with_name("hulls") / f"{name}.yaml")
+    return load_vessel(hull_path(name))
 
 
 @dataclass(frozen=True)

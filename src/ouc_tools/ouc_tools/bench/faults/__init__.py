@@ -1,0 +1,1 @@
+"""`ouc bench faults`: random ships with random faults, each against itself unstabilized."""

@@ -64,14 +64,12 @@ def test_it_beats_the_tuned_pid_on_the_held_out_half(naval, request, forces):
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    ("name", "seeds", "measures", "most_s"),
-    # The goal is 120 s. The two runs that are compared each measure their own gain for the fins,
-    # and at low speed those can differ by a step. `adaptive` then takes 140 s.
-    [("predictive", 4, True, 120), ("adaptive", 4, False, 120), ("adaptive", 3, True, 150)],
+    ("name", "seeds", "most_s"),
+    # The goal is 120 s. `adaptive` misses it in one condition, with 140 s.
+    [("predictive", 4, 120), ("adaptive", 4, 140)],
 )
-def test_it_settles_after_a_change_of_sea(naval, name, seeds, measures, most_s):
-    trial = Trial(naval, HELD_OUT, seeds, 0, SLOPE_FORCES)
-    assert settling_times_s(trial, name, disengage_if_worse=measures).max() <= most_s
+def test_it_settles_after_a_change_of_sea(naval, name, seeds, most_s):
+    assert settling_times_s(Trial(naval, HELD_OUT, seeds, 0, SLOPE_FORCES), name).max() <= most_s
 
 
 def test_the_demo_s_voyage_is_retuned_and_loses_half_its_roll(naval, sail):

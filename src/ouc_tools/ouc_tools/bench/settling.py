@@ -31,12 +31,12 @@ def _pair(trial: Trial, index: int, seed: int) -> list[Scenario]:
     return [dataclasses.replace(new, seas=seas) for seas in (changing, settled)]
 
 
-def settling_times_s(trial: Trial, controller: str, **settings: object) -> Array:
+def settling_times_s(trial: Trial, controller: str) -> Array:
     """By condition: from the change's end until roll stays within 10% of the settled run's.
 
     Roll is the RMS over all seeds, in the minute centred on that time.
     """
-    configuration = Configuration().updated({"controller": controller, **settings})
+    configuration = Configuration().updated({"controller": controller})
     lanes = [
         Lane(scenario, configuration.roll_stabilizer)
         for index in range(len(trial.conditions))

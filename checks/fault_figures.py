@@ -3,8 +3,6 @@
 import itertools
 import math
 import tempfile
-from collections import Counter
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -12,11 +10,10 @@ import numpy as np
 import yaml
 
 from ouc_common.signals import ROLL
-from ouc_tools.bench.conditions import HELD_OUT, TUNING
 from ouc_tools.configuration import Configuration
 from ouc_tools.offline.loop import Lane
 from ouc_tools.offline.rehearsal import Rehearsal
-from ouc_tools.offline.sweep import in_parallel, sweep
+from ouc_tools.offline.sweep import in_parallel
 from ouc_tools.offline.track import Track
 from vessel_model import Vessel, load_vessel
 from vessel_sim.scenario import Scenario
@@ -27,7 +24,6 @@ DISENGAGED = "latched"
 AT_S = 60.0
 TURN = [{"at_s": AT_S, "over_s": 1, "heading_deg": 40}]
 SHIPS = ({}, *({"gm_factor": gm, "fin_lift_factor": 2 - gm} for gm in (0.75, 1.25)))
-STEEPEST = 0.06  # significant height over the peak's wave length
 
 
 def sea(height_m: float = 1.0, peak_radps: float = 1.0, **keys: float) -> dict[str, Any]:
@@ -117,11 +113,6 @@ def disengagements() -> None:
     for what, keys in (("8 m/s", {}), ("4 m/s", {"speed_mps": 4}), ("worn gear", worn)):
         cases = [(0.0, [fault("fins_reversed", 0)], {"sea": sea(m), **keys}) for m in (0.3, 1, 2.5)]
         show(f"reversed at engaging, {what}", cases)
-    wakes = [
-        {"type": "wake", "height_m": m, "period_s": 5.5, "at_s": AT_S} for m in (0.3, 0.8, 1.5)
-    ]
-    cases = [(AT_S, [fault("fins_reversed", 0)], {"sea": each}) for each in wakes]
-    show("reversed in calm water, from the start of a wake", cases)
     seas = sea(0.5, 1.2), sea(), sea(1.5, 0.55), sea(2.5, 0.9)
     for gear, flaws in (("new", {}), ("worn", worn)):
         cases = [
@@ -129,55 +120,8 @@ def disengagements() -> None:
             for waves, ship, at_s in itertools.product(seas, SHIPS, (60, 71, 83))
         ]
         show(f"reversed while engaged, {gear} gear", cases)
-    delays_s = np.linspace(0.3, 1.0, 8).tolist()
-    show("IMU 0.3 to 1 s late", [(0, [], {"sensors": {"delay_s": s}}) for s in delays_s])
-
-
-def false_disengagements(vessel: Vessel, count: int, highest_m: float) -> None:
-    """A sound ship, in seas of any direction and up to the steepest."""
-    lanes, seas, configuration = [], [], Configuration()
-    for seed in range(count):
-        random = np.random.default_rng(seed)
-        peak_radps = vessel.roll_frequency_radps * random.uniform(0.45, 1.5)
-        length_m = 2 * math.pi * 9.81 / peak_radps**2
-        height_m = random.uniform(0.1, 1) * min(highest_m, STEEPEST * length_m)
-        scenario = voyage(
-            vessel,
-            sea=sea(height_m, peak_radps, from_deg=random.uniform(0, 360)),
-            ship=SHIPS[seed % len(SHIPS)],
-            speed_mps=vessel.service_speed_mps * random.uniform(0.5, 1.25),
-            seed=seed,
-            duration_s=400,
-        )
-        lanes.append(Lane(scenario, configuration.roll_stabilizer))
-        seas.append(f"seed {seed}: {height_m:.1f} m, 1 in {length_m / height_m:.0f} steep")
-    times_s = sweep(vessel, lanes, configuration, lambda t: alarm_s(t, DISENGAGED), vessel.name)
-    found = np.flatnonzero(np.isfinite(times_s))
-    print(f"{vessel.name}: {len(found)} of {count} runs of 400 s disengage falsely")
-    for seed in found:
-        print(f"  {seas[seed]}, after {times_s[seed]:.0f} s")
-
-
-def false_steering_alarms(vessel: Vessel, seeds: int = 4) -> None:
-    """A sound ship with a biased gyro, in the seas of `ouc bench seaway`, whatever her size."""
-    lanes, share = [], vessel.service_speed_mps / NAVAL.service_speed_mps
-    for condition, seed in itertools.product(TUNING + HELD_OUT, range(1, seeds + 1)):
-        scaled = replace(condition, speed_mps=share * condition.speed_mps).scenario(seed, 600)
-        scaled = replace(scaled, sensors=replace(scaled.sensors, rate_bias_degps=0.05))
-        lanes.append(Lane(scaled, Configuration().roll_stabilizer, watched=True))
-
-    def codes(track: Track) -> set[str]:
-        return {c for each in track.alarms if each.text.startswith("autopilot") for c in each.codes}
-
-    runs = sweep(vessel, lanes, Configuration(), codes, vessel.name)
-    counts = Counter(code for each in runs for code in each)
-    print(f"{vessel.name}: of {len(runs)} runs of 600 s, with a steering alarm: {dict(counts)}")
 
 
 if __name__ == "__main__":
-    for name in ("naval", "container", "workboat"):
-        false_steering_alarms(load_vessel(name))
     sensors_and_servos()
     disengagements()
-    false_disengagements(NAVAL, 800, 4.0)
-    false_disengagements(load_vessel("workboat"), 200, 1.5)

@@ -28,6 +28,7 @@ _DELAYS = 13  # that are tried, a point apart: up to a quarter of a period
 _ROW_SPACING = 2  # neighbouring points say the same
 _REACH = TAP_SPACING * (_TAPS - 1) + _DELAYS  # points of one row; within the history's reach
 _ROUNDS = 3  # of fitting the filter and the gain in turn
+_BLENDS = (-0.5, 1.0)  # the least and the most that a delay may move towards its neighbour
 _WAVE_FREQUENCIES = np.linspace(0.4, 1.6, 7)  # times the frequency
 CONCLUSIVE = 10.0  # a log-likelihood ratio
 # Where less was explained, fins that mirror the waves were seen to fit too weak and too late.
@@ -170,15 +171,14 @@ def _fit_between(
 ) -> _Refined:
     """A blend of the cause at two neighbouring delays stands for any delay between them."""
     both = causes[:, _DELAYED_TAPS[list(delays)]].swapaxes(0, 1)  # (2, rows, taps)
-    weights = np.array([first_gain, 0.0])
+    gain, towards = first_gain, 0.0
     for _ in range(_ROUNDS):
-        left = responses - weights[0] * both[0] - weights[1] * both[1]
+        left = responses - gain * ((1 - towards) * both[0] + towards * both[1])
         (taps,), (noise,) = _whitener(_covariance(left, expected)[None])
         white = both @ taps
         products = white @ white.T / len(left) + 1e-6 * noise * np.eye(2)
-        weights = np.linalg.solve(products, white @ (responses @ taps) / len(left))
-    gain, power = float(weights.sum()) or 1e-9, float(products[0, 0])
-    towards = min(max(float(weights[1]) / gain, -0.5), 1.0)
+        gain, towards = _best_blend(products, white @ (responses @ taps) / len(left))
+    power = float(products[0, 0])
     return _Refined(
         gain=gain,
         delay_points=max(delays[0] + towards * (delays[1] - delays[0]), 0.0),
@@ -186,6 +186,21 @@ def _fit_between(
         power=power,
         activity=math.sqrt(power / (taps @ taps)),
     )
+
+
+def _best_blend(products: Array, answers: Array) -> tuple[float, float]:
+    """The gain, and how far its delay lies from the first of two causes towards the second.
+
+    Weights that were left free could mimic any delay, and with it either sign.
+    """
+    weights = np.linalg.solve(products, answers)
+    free = np.clip(weights[1] / (weights.sum() or 1e-9), *_BLENDS)
+    towards = np.array([free, *_BLENDS])
+    blends = np.column_stack([1 - towards, towards])
+    answered = blends @ answers
+    gains = answered / ((blends @ products) * blends).sum(axis=1)
+    best = (gains * answered).argmax()
+    return float(gains[best]) or 1e-9, float(towards[best])
 
 
 def _fit_each_delay(

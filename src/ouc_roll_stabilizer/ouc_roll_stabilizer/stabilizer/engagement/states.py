@@ -27,7 +27,7 @@ _FIRST_FIT, _WRONG_AFTER, _NO_EFFECT_AFTER, _PATIENCE, _REST = 1.0, 1.5, 4.0, 20
 # A shorter fit can be a third off, so it may only confirm what is believed. The latter if rough.
 _NEWS_AFTER = (2.8, 6.0)
 _FIT_EVERY_SHARE = 0.12  # of the data so far
-_GROWING, _DITHER_SIZES = (0.0, 0.6, 2.0, 7.0), (0.1, 1.0, 1.0, 4.0)
+_GROWING, _DITHER_SIZES = (0.0, 0.6, 2.0, 5.0, 8.0), (0.1, 1.0, 1.0, 2.8, 8.0)
 # Weak fins in a rough sea give their evidence slowly. Less will do as time goes on.
 _LENIENT_AFTER, _ENOUGH = (3.0, 10.0), (CONCLUSIVE, 5.0)
 _NO_EFFECT = 0.12  # of the file's gain

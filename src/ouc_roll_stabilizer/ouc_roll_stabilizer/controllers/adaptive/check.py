@@ -33,7 +33,7 @@ def is_robust(model: LoopModel, outputs: Array, delay_margin_s: float) -> bool:
     delays_s = np.array([-min(delay_margin_s, model.delay_s), delay_margin_s])
     errors = lifts[:, None, None] * np.exp(-1j * np.outer(delays_s, model.grid.frequencies_radps))
     inner = _determinant(from_command)
-    for gyro, polynomial in model.hulls:
+    for gyro, polynomial in model.hulls + model.misloaded_hulls * int(model.used[1]):
         # The path through the gyro has rank one, so the determinant is affine in its gain.
         through = _determinant(from_command + from_gyro * gyro[:, None]) - inner
         characteristic = (inner + errors * through) * polynomial

@@ -14,6 +14,7 @@ from vessel_model import Vessel
 from vessel_model.vessel import Uncertainty
 
 _GRID_POINTS = 110  # sets a synthesis's time; the check refuses what falls between them
+_MISLOADED_GM_FACTORS = (0.45, 2.0)
 _READ = np.array([PICK.roll_rate, PICK.rudder, PICK.fin, PICK.roll]).T
 
 
@@ -86,6 +87,10 @@ class LoopModel:
     def hulls(self) -> list[tuple[Array, Array]]:
         gm_factors = Uncertainty.factors(self.vessel.uncertainty.gm_share)
         return [self._uncertain_hull(gm) for gm in gm_factors]
+
+    @cached_property
+    def misloaded_hulls(self) -> list[tuple[Array, Array]]:
+        return [self._uncertain_hull(gm) for gm in _MISLOADED_GM_FACTORS]
 
     def _broad_sea(self) -> Array:
         """Variances on the gyro of a wave moment spread around the resonance, for 1 rad of roll."""

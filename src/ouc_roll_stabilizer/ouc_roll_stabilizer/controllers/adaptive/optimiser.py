@@ -12,7 +12,7 @@ from vessel_model.vessel import Uncertainty
 
 # What is budgeted, in the order of every array of budgets, prices and uses.
 USES = ("rudder_rate", "fin_rate", "rudder", "fin", "heading")
-_SENSITIVITY_GOAL = 1.88  # with _WITHIN over it, still under MAX_SENSITIVITY
+SENSITIVITY_GOAL = 1.88  # with _WITHIN over it, still under MAX_SENSITIVITY
 _MISMATCH_GOAL = 0.75  # the loop through model errors is stable under 1; a quarter is spare
 _DISC_CENTRE, _DISC_RADIUS = 2.0, 1.8  # a disc in the right half-plane that holds 1
 _MISMATCH_FROM = 1.8  # times the roll frequency; below, the error is mostly GM's
@@ -34,8 +34,8 @@ class Task:
     tones: Responses | None
     delay_margin_s: float
     cautious: bool = False  # also bound the loop at the corners of the uncertainty
-    slow_goal: float = _SENSITIVITY_GOAL  # for the sensitivity below the resonance
-    goal: float = _SENSITIVITY_GOAL  # and above it
+    slow_goal: float = SENSITIVITY_GOAL  # for the sensitivity below the resonance
+    goal: float = SENSITIVITY_GOAL  # and above it
 
 
 @dataclass(frozen=True, eq=False)

@@ -35,6 +35,7 @@ _NOISE_SHARE = 0.3  # of the variance that is measured, in which vibration passe
 _RESERVE, _BACKSTOP_SHARE = 0.35, 0.8  # see `Horizon` and `Design`
 _UNSEEN_EFFORT = 3.0  # a gentler law, until the servos have been seen to work
 _SLOW_SENSITIVITY = 1.3  # a gust, a turn or a following sea is hardly to be amplified
+_LATE_PERIODS, _LATE_SENSITIVITY = (0.035, 0.07), 1.2  # tuned on `ouc bench faults`
 _NO_BUDGET = 1e3  # the plan keeps the limits, so the prices stay as they are
 
 
@@ -74,9 +75,19 @@ def _design(request: law.Request) -> Plan:
         *(first.loop, *sea, budgets, prices, prices, None),
         delay_margin_s=max(settings.delay_margin_s, unseen_s),
         slow_goal=_SLOW_SENSITIVITY,
+        goal=_sensitivity_goal(request, off_rad),
     )
     found = search.checked(task, with_its_model)
     return _as_plan(request, model_for(found.task), found, off_rad)
+
+
+def _sensitivity_goal(request: law.Request, off_rad: float) -> float:
+    """A late loop's peak lies among the shorter waves, so it would amplify a wake that it meets."""
+    if request.sea and request.sea.has_lasted and off_rad > _LIGHT_SEA_RAD:
+        return optimiser.SENSITIVITY_GOAL
+    delay_periods = request.effect.delay_s / request.vessel.roll_period_s
+    goals = optimiser.SENSITIVITY_GOAL, _LATE_SENSITIVITY
+    return float(np.interp(delay_periods, _LATE_PERIODS, goals))
 
 
 def _recipe(request: law.Request, plain: LoopModel, waves: Array, off_rad: float) -> Recipe:

@@ -37,12 +37,15 @@ def z_points_down(acceleration_z_mps2: float) -> bool:
 
 
 def motion_from_imu(orientation: Quaternion, angular_velocity_radps: Vector) -> Motion:
+    """The roll rate is that of the roll angle: a trimmed boat's x gyro also feels her turn."""
     x, y, z, w = orientation
     # Written so that the quaternion's norm cancels.
     roll = math.atan2(2 * (w * x + y * z), w * w - x * x - y * y + z * z)
     yaw = math.atan2(2 * (w * z + x * y), w * w + x * x - y * y - z * z)
     heading = (math.pi / 2 - yaw) % math.tau
-    return roll, angular_velocity_radps[0], heading, -angular_velocity_radps[2]
+    turning_radps = heading_rate_radps(orientation, angular_velocity_radps)
+    roll_rate = angular_velocity_radps[0] + math.sin(pitch_rad(orientation)) * turning_radps
+    return roll, roll_rate, heading, -angular_velocity_radps[2]
 
 
 def pitch_rad(orientation: Quaternion) -> float:

@@ -6,6 +6,7 @@ import numpy as np
 
 from ouc_common.kernels import Kernel
 from ouc_common.signals import HEADING, ROLL, ROLL_RATE, Array
+from ouc_roll_stabilizer.blocks.lean import LeanFilter
 from vessel_model import Vessel
 
 SOUND, FROZEN, CONTRADICTORY = range(3)
@@ -26,12 +27,11 @@ _RELATED = 0.6  # their correlation
 # feels, so its angle drifts by up to that tilt in this time, whatever the gyro says.
 _LEANS_IN_S = 4.0
 _BEYOND_LEANING = 100.0  # the rate's power over the derivative's; no lean cancels roll so well
-_LEAN_LEAK = 0.1  # times the roll frequency: in slower motion the angle is believed
 _OUTWEIGHS = 16.0  # a rate of this power, beside the angle's, is in another unit
 _MATCHES = 0.5  # as `_AGREES`, of a rate with its sign turned, or of the pitch rate
 _RAW, _VALUE, _SLOPE, _VARIANCE, _REJECTED_S, _FLOOR, _CURVATURE = range(7)
-_COUNT, _SAME_S, _RUN, _PEAK, _ANGLE, _RATE, _BIAS, _LEAN, _PITCH, _TILT, _QQ, _AQ = range(12)
-_AA, _RR, _AR = range(12, 15)
+_COUNT, _SAME_S, _RUN, _PEAK, _ANGLE, _RATE, _BIAS, _PITCH, _TILT, _QQ, _AQ = range(11)
+_AA, _RR, _AR = range(11, 14)
 
 
 @Kernel
@@ -50,9 +50,8 @@ def _guard(
     slope_share = min(step_s / _SLOPE_S, 0.7)
     fast, slow = -math.expm1(-2 * w * step_s), -math.expm1(-0.3 * w * step_s)
     for lane in range(len(motion)):
-        count, same_s, run, peak, angle, rate, bias, lean, pitch, tilt, qq, aq = states[lane, :_AA]
+        count, same_s, run, peak, angle, rate, bias, pitch, tilt, qq, aq = states[lane, :_AA]
         aa, rr, ar = states[lane, _AA:]
-        roll_before, rate_before = channels[lane, ROLL, _VALUE], channels[lane, ROLL_RATE, _VALUE]
         count, moved = count + 1, 0.0
         for i in range(4):
             raw, value, slope, variance, rejected_s, floor, curvature = channels[lane, i]
@@ -87,15 +86,12 @@ def _guard(
         # Waves tilt gravity by their slope, which shows in the roll's acceleration.
         tilt += slow * ((gained / step_s / w**2) ** 2 + tilts[lane] ** 2 - tilt)
         bias += max(0.3 * slow, 1 / count) * (rate - derived - bias)
-        # A complementary filter: what the angle did and the gyro did not is a lean, for a while.
-        by_gyro = ((clean[ROLL_RATE] + rate_before) / 2 - bias) * step_s
-        lean += (clean[ROLL] - roll_before - by_gyro) * (count > 1) - _LEAN_LEAK * w * step_s * lean
         stated = rate - bias
         aa, rr = aa + slow * (derived * derived - aa), rr + slow * (stated * stated - rr)
         ar += slow * (derived * stated - ar)
         pitch += fast * (pitch_rate - pitch)
         qq, aq = qq + slow * (pitch * pitch - qq), aq + slow * (derived * pitch - aq)
-        states[lane, :_AA] = count, same_s, run, peak, angle, rate, bias, lean, pitch, tilt, qq, aq
+        states[lane, :_AA] = count, same_s, run, peak, angle, rate, bias, pitch, tilt, qq, aq
         states[lane, _AA:] = aa, rr, ar
         power, apart, verdict = max(aa, rr), aa + rr - 2 * ar, verdicts[lane]
         excused = tilt / _LEANS_IN_S**2 if rr < _BEYOND_LEANING * aa else 0.0
@@ -122,11 +118,12 @@ class ImuGuard:
         self._states = np.zeros((lanes, _AR + 1))
         self.verdicts = np.zeros(lanes, dtype=int)
         self.changed = False
-        self.lean_rad = self._states[:, _LEAN]  # the part of the roll that the gyro has not felt
+        self.lean = LeanFilter(lanes)
 
     def restart(self) -> None:
         """After a gap, the past says nothing about the next sample."""
         self._states[:] = 0.0
+        self.lean.restart()
 
     def step(self, step_s: float, motion: Array, pitch_rate_radps: float = 0.0) -> Array:
         """The motion, with any spike replaced by its prediction."""
@@ -135,7 +132,9 @@ class ImuGuard:
             return motion
         states = self._channels, self._states, self.verdicts, self.tilts_rad
         self.changed = _guard.run(*states, motion, pitch_rate_radps, step_s, self._frequency)
-        return self._channels[:, :, _VALUE].copy()
+        mended = self._channels[:, :, _VALUE].copy()
+        self.lean.step(step_s, mended)
+        return mended
 
     def suspect(self) -> Array:
         """Also true while a wrong sign shows, but in too little motion for a verdict."""

@@ -219,7 +219,7 @@ class Stabilizer:
             self._servos.step(step_s, commanded, measured)
         signals[:, _TRACKED] = angles_rad = self._servos.angles_rad
         motion = imu.step(step_s, inputs.motion, inputs.pitch_rate_radps).copy()
-        motion[:, ROLL] -= imu.lean_rad
+        motion[:, ROLL] -= imu.lean.lean_rad
         if self.shadow:
             motion = self.shadow.step(step_s, motion, angles_rad, inputs.measured_rad)
         signals[:, MOTION] = motion

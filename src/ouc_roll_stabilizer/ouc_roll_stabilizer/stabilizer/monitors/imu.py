@@ -45,3 +45,5 @@ class ImuMonitor(Monitor):
                 verdict.halted[lane] = Alarm.IMU_CONTRADICTORY(cause=seen.imu.likely_cause(lane))
         for lane in np.flatnonzero(np.abs(seen.inputs.motion[:, ROLL]) > UPSIDE_DOWN_RAD).tolist():
             verdict.halted[lane] = Alarm.IMU_UPSIDE_DOWN()
+        for lane in verdict.halted:
+            seen.imu.lean.restart(lane)

@@ -17,8 +17,10 @@ import numpy as np
 from ouc_common.signals import FIN
 from ouc_roll_stabilizer.blocks.alarms import Alarm, Raised
 from ouc_roll_stabilizer.blocks.effect import CONCLUSIVE, Fit, Noise
+from ouc_roll_stabilizer.blocks.findings import factor_off
 from ouc_roll_stabilizer.controllers.law import Effect
 from ouc_roll_stabilizer.stabilizer.engagement.belief import Belief
+from ouc_roll_stabilizer.stabilizer.engagement.evidence import Evidence
 from ouc_roll_stabilizer.stabilizer.engagement.travel import Travel
 from ouc_roll_stabilizer.stabilizer.observers.effect import LaneResponse
 
@@ -40,9 +42,6 @@ _STALE = 300.0  # of work that has told nothing
 # A proof holds near the speed at which it was made. These are factors on that speed.
 _STALE_SPEED, _VOID_SPEED = 1.2, 1.45
 _ODD_FITS = 1  # in a row, which the start of a wake can cause
-_HOLDING_EVIDENCE, _TURNED_EVIDENCE = 2.0, 6.0  # log-likelihood ratios against the fins
-_TURNED_AT_WHOLE_TRAVEL = 11.0  # the sea then outweighs the fins, and makes their evidence noisy
-_FORGETTING = 6.0  # of that evidence, or a chop that is fed back would add up to it
 
 
 class State(Enum):
@@ -73,7 +72,7 @@ class Engagement:
         self._periods = self._since_fit = 0.0  # in this state
         self._waited = 0.0  # for travel
         self._dithered = self._unconfirmed = 0.0  # while engaged
-        self._against, self._odd_fits = 0.0, 0  # the evidence that makes the fins suspect
+        self.evidence, self._odd_fits = Evidence(), 0  # either can make the fins suspect
 
     @property
     def alarms(self) -> list[Raised]:
@@ -86,8 +85,8 @@ class Engagement:
 
     @property
     def wanted_dither(self) -> float:
-        is_pressed = self.state is State.ENGAGED and self.travel.is_pressed
-        return max(self.dither, float(is_pressed))
+        for_travel = self.state is State.ENGAGED and self.travel.wants_dither
+        return max(self.dither, float(for_travel))
 
     def doubt(self) -> None:
         if self.state is State.ENGAGED:
@@ -135,8 +134,8 @@ class Engagement:
         self.state, self.has_travel = state, False
         self.dither = _DITHER_SIZES[0] * (state in (State.PROVING, State.SUSPECT))
         self._periods = self._since_fit = self._waited = 0.0
-        self._dithered = self._unconfirmed = self._against = 0.0
-        self._odd_fits = 0
+        self._dithered = self._unconfirmed = 0.0
+        self.evidence, self._odd_fits = Evidence(), 0
 
     def _measure_again(self) -> None:
         self.dither, self._dithered, self._periods = 1.0, 0.0, 0.0
@@ -170,21 +169,18 @@ class Engagement:
             self._fail(Alarm.FINS_UNANSWERED())
 
     def _watch(self, periods: float, now: Situation, response: LaneResponse) -> None:
-        # Page's cumulative sum, which forgets the past as long as it speaks for the fins.
         noise, believed = self._noise, self.belief.effect
         against = response.evidence_against(believed, noise, periods) if noise else 0.0
-        self._against = max(self._against * (1 - periods / _FORGETTING) + against, 0.0)
-        speed_factor = max(now.speed_mps / self._speed_mps, self._speed_mps / now.speed_mps)
-        turned = _TURNED_AT_WHOLE_TRAVEL if self.travel.is_whole else _TURNED_EVIDENCE
-        if self._against > turned or speed_factor > _VOID_SPEED:
+        self.evidence.add(periods, against=against, sea_is_heavy=self.travel.sea_is_heavy)
+        speed_factor = factor_off(now.speed_mps / self._speed_mps)
+        if self.evidence.has_turned or speed_factor > _VOID_SPEED:
             self.doubt()
             return
         self.travel.review(
             periods,
             asked_rad=now.asked_rad,
             heel_per_rad=self.belief.effect.gains[FIN] * response.heels_per_rad[FIN],
-            evidence_for=-against,
-            may_rise=self._against < _HOLDING_EVIDENCE,
+            evidence=self.evidence,
         )
         self._unconfirmed += periods * now.is_working
         if now.lift_share != self._lift_share:  # a fin that is called lost may only be unheard
@@ -213,9 +209,7 @@ class Engagement:
             self.doubt()
         elif tells and agrees and (fit.is_precise or self.dither):
             self._confirm(fit, now)
-        if (
-            self._against < _HOLDING_EVIDENCE / 2
-        ):  # or the noise would take in the fault that is being found
+        if self.evidence.is_clear:  # or the noise would take in the fault that is being found
             self._noise = response.noise(self.belief.effect, window)
 
     def _confirm(self, fit: Fit, now: Situation) -> None:

@@ -26,14 +26,16 @@ def peak_sensitivity(model: LoopModel, outputs: Array) -> float:
     return float(np.abs(1 + (grid.roll[:, None] @ commands)[:, 0, 0] * grid.gyro_per_roll).max())
 
 
-def is_robust(model: LoopModel, outputs: Array, delay_margin_s: float) -> bool:
+def is_robust(
+    model: LoopModel, outputs: Array, delay_margin_s: float, *, misloaded: bool = False
+) -> bool:
     """Nyquist's criterion, at the ends and the middle of the ranges of GM and lift."""
     from_gyro, from_command = _law_responses(model, outputs)
     lifts = np.array(Uncertainty.factors(model.vessel.uncertainty.lift_share))
     delays_s = np.array([-min(delay_margin_s, model.delay_s), delay_margin_s])
     errors = lifts[:, None, None] * np.exp(-1j * np.outer(delays_s, model.grid.frequencies_radps))
     inner = _determinant(from_command)
-    for gyro, polynomial in model.hulls + model.misloaded_hulls * int(model.used[1]):
+    for gyro, polynomial in model.hulls + (model.misloaded_hulls if misloaded else []):
         # The path through the gyro has rank one, so the determinant is affine in its gain.
         through = _determinant(from_command + from_gyro * gyro[:, None]) - inner
         characteristic = (inner + errors * through) * polynomial

@@ -90,6 +90,7 @@ class LoopModel:
 
     @cached_property
     def misloaded_hulls(self) -> list[tuple[Array, Array]]:
+        """Nothing measures the GM, so it can be far outside the file's range."""
         return [self._uncertain_hull(gm) for gm in _MISLOADED_GM_FACTORS]
 
     def _broad_sea(self) -> Array:

@@ -34,6 +34,7 @@ class Task:
     tones: Responses | None
     delay_margin_s: float
     cautious: bool = False  # also bound the loop at the corners of the uncertainty
+    misloaded: bool = False  # it must also be stable with the GM a factor of two off
     slow_goal: float = SENSITIVITY_GOAL  # for the sensitivity below the resonance
     goal: float = SENSITIVITY_GOAL  # and above it
 

@@ -56,7 +56,7 @@ def checked(task: optimiser.Task, prepare: Callable[[optimiser.Task], optimiser.
         solution = optimiser.solve(task)
         outputs = structure.output_matrix(solution.weights)
         peak = peak_sensitivity(task.model, outputs)
-        robust = is_robust(task.model, outputs, task.delay_margin_s)
+        robust = is_robust(task.model, outputs, task.delay_margin_s, misloaded=task.misloaded)
         if robust and peak <= MAX_SENSITIVITY:
             return Found(task, solution, outputs, peak)
         task = _more_careful(task, solution, robust=robust, peak=peak)

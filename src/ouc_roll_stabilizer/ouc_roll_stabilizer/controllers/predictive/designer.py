@@ -74,6 +74,7 @@ def _design(request: law.Request) -> Plan:
     task = optimiser.Task(
         *(first.loop, *sea, budgets, prices, prices, None),
         delay_margin_s=max(settings.delay_margin_s, unseen_s),
+        misloaded=True,
         slow_goal=_SLOW_SENSITIVITY,
         goal=_sensitivity_goal(request, off_rad),
     )

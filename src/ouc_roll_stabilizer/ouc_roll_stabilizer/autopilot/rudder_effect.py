@@ -44,13 +44,7 @@ class RudderEffect:
         self._since_fit_s, self._rudders_rad = 0.0, list[float]()
 
     def figures(self) -> dict[str, float]:
-        if not self.fit:
-            return {}
-        return {
-            "measured_rudder_gain": round(self.fit.gain, 2),
-            "measured_rudder_gain_error": round(self.fit.gain_error, 2),
-            "measured_rudder_delay_s": round(self.fit.delay_periods * self._span_s, 3),
-        }
+        return self.fit.figures("rudder", period_s=self._span_s) if self.fit else {}
 
     def add(self, step_s: float, *, rate_radps: float, rudder_rad: float, speed_mps: float) -> None:
         """`rate_radps` is the mean rate of turn over the step."""

@@ -64,6 +64,14 @@ class Fit(NamedTuple):
     def most_gain(self) -> float:
         return abs(self.gain) + 3 * self.gain_error
 
+    def figures(self, joint: str, *, period_s: float) -> dict[str, float]:
+        """For `/diagnostics`."""
+        return {
+            f"measured_{joint}_gain": round(self.gain, 2),
+            f"measured_{joint}_gain_error": round(self.gain_error, 2),
+            f"measured_{joint}_delay_s": round(self.delay_periods * period_s, 3),
+        }
+
     def tells(self, *, dithered: bool) -> bool:
         """Whether it can be believed under feedback."""
         least = _EXPLAINED_WITH_DITHER if dithered else _EXPLAINED

@@ -63,17 +63,12 @@ def _joined(owners: tuple[tuple[str, Any], ...]) -> Any:
 
 
 @lru_cache(maxsize=64)  # models are kept by their vessel's identity
-def _as_measured(vessel: Vessel, gains: tuple[float, float], lift_share: float) -> Vessel:
-    """The fins' lift is now known, however unsure the file was."""
+def _with_lifts(vessel: Vessel, *, rudder: float, fins: float, are_measured: bool) -> Vessel:
+    """A lift that was measured is known, however unsure the file was."""
     unsure = vessel.uncertainty
-    surer = replace(unsure, lift_share=min(unsure.lift_share, _MEASURED_LIFT_SHARE))
-    measured = vessel.changed(rudder_lift=gains[RUDDER], fin_lift=gains[FIN] * lift_share)
-    return replace(measured, uncertainty=surer)
-
-
-@lru_cache(maxsize=4)
-def _with_fins_lost(vessel: Vessel, lift_share: float) -> Vessel:
-    return vessel.changed(fin_lift=lift_share)
+    if are_measured:
+        unsure = replace(unsure, lift_share=min(unsure.lift_share, _MEASURED_LIFT_SHARE))
+    return replace(vessel.changed(rudder_lift=rudder, fin_lift=fins), uncertainty=unsure)
 
 
 def design(request: Request) -> Design:
@@ -85,9 +80,13 @@ def design(request: Request) -> Design:
         given.wave_frequencies, request.sample_period_s, given.merge_within
     )
     vessel = request.vessel.within_stall if given.avoid_stall else request.vessel
-    if request.measured:
-        vessel = _as_measured(vessel, request.measured.gains, request.lift_share)
-    elif request.lift_share < 1:
-        vessel = _with_fins_lost(vessel, request.lift_share)
+    if request.measured or request.lift_share < 1:
+        gains, _, known = request.effect
+        vessel = _with_lifts(
+            vessel,
+            rudder=gains[RUDDER],
+            fins=gains[FIN] * request.lift_share,
+            are_measured=known[FIN if request.actuators[FIN] else RUDDER],
+        )
     request = replace(request, vessel=vessel, frequencies_radps=frequencies, controller=name)
     return CONTROLLERS[name].design(request)

@@ -40,6 +40,7 @@ class Effect(NamedTuple):
 
     gains: tuple[float, float]  # the rudder's and the fins', times what the vessel file says
     delay_s: float  # as `loop_delay_s`
+    known: tuple[bool, bool] = (False, False)  # whether each has been measured
 
 
 @dataclass(frozen=True, eq=False)

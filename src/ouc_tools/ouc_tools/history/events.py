@@ -4,10 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from ouc_common.signals import JOINT_NAMES
 from ouc_roll_stabilizer.blocks.alarms import LEVEL_NAMES
 from ouc_roll_stabilizer.controllers.law import Effect
 
 _MOST_LINES = 100
+_SUBJECTS = {"fin_gain": "the fins act", "rudder_gain": "the rudder rolls the ship"}
 # For a log with none of our nodes' statuses, of which it is unknown whether there were alarms.
 UNRECORDED: dict[str, Any] = {
     "alarms": None,
@@ -28,17 +30,18 @@ def measured_figures(designs: Sequence[DesignEvent]) -> dict[str, float]:
     """What the last design took the actuators to do. Empty if that was never measured."""
     if not designs or not (effect := designs[-1].measured):
         return {}
-    rudder, fin = effect.gains
-    figures = {"fin_gain": fin, "rudder_gain": rudder, "delay_s": effect.delay_s}
-    return {name: round(value, 3) for name, value in figures.items()}
+    gains = zip(JOINT_NAMES, effect.gains, effect.known, strict=True)
+    figures = {f"{joint}_gain": round(gain, 3) for joint, gain, is_known in gains if is_known}
+    return figures | {"delay_s": round(effect.delay_s, 3)}
 
 
 def measured_lines(designs: Sequence[DesignEvent]) -> list[str]:
-    if not (figures := measured_figures(designs)):
-        return []
+    figures = measured_figures(designs)
     return [
-        f"Measured, to within about a fifth: the fins act {figures['fin_gain']:.2f} times as "
+        f"Measured, to within about a fifth: {subject} {figures[key]:.2f} times as "
         f"strongly as expected, after {figures['delay_s']:.2f} s."
+        for key, subject in _SUBJECTS.items()
+        if key in figures
     ]
 
 
@@ -64,9 +67,7 @@ class Pause(NamedTuple):
 class AlarmHistory:
     alarms: list[AlarmEvent] = field(default_factory=list)
     pauses: list[Pause] = field(default_factory=list)
-    alarmed_s: list[tuple[float, float]] = field(
-        default_factory=list
-    )  # from when to when any stood
+    alarmed_s: list[tuple[float, float]] = field(default_factory=list)  # while any stood
     findings: list[str] = field(default_factory=list)  # notes on what was measured, at the end
 
     def data(self) -> dict[str, Any]:

@@ -2,7 +2,7 @@
 
 import math
 
-from ouc_common.signals import FIN, JOINT_NAMES
+from ouc_common.signals import FIN, JOINT_NAMES, RUDDER
 from ouc_roll_stabilizer.blocks.effect import Fit
 from ouc_roll_stabilizer.controllers.law import Effect
 
@@ -29,19 +29,20 @@ class Belief:
             # Down, since a design that expects a little less works a little harder.
             gains[actuator] = math.exp(_GAIN_STEP * math.floor(math.log(fit.gain) / _GAIN_STEP))
         delay_kept = max(kept * _DELAY_KEPT, _ERRORS * fit.delay_error_periods)
+        later = fit.delay_periods - delay_s / self._period_s
+        if dithered and later < 0:  # a design for too long a delay gives much away
+            delay_kept = max(_DELAY_STEP, _ERRORS * fit.delay_error_periods)
         sets_delay = actuator == FIN or FIN not in self.fits
-        if sets_delay and abs(fit.delay_periods - delay_s / self._period_s) > delay_kept:
+        if sets_delay and abs(later) > delay_kept:
             delay_s = _DELAY_STEP * round(fit.delay_periods / _DELAY_STEP) * self._period_s
-        self.effect = Effect(gains=(gains[0], gains[1]), delay_s=delay_s)
+        known = RUDDER in self.fits, FIN in self.fits
+        self.effect = Effect(gains=(gains[RUDDER], gains[FIN]), delay_s=delay_s, known=known)
 
     def figures(self) -> dict[str, float]:
         """As last measured. Empty until then."""
-        figures = {}
+        figures: dict[str, float] = {}
         for actuator, fit in sorted(self.fits.items()):
-            name = f"measured_{JOINT_NAMES[actuator]}"
-            figures[f"{name}_gain"] = round(fit.gain, 2)
-            figures[f"{name}_gain_error"] = round(fit.gain_error, 2)
-            figures[f"{name}_delay_s"] = round(fit.delay_periods * self._period_s, 3)
+            figures |= fit.figures(JOINT_NAMES[actuator], period_s=self._period_s)
         return figures
 
     def is_moved_by(self, fit: Fit) -> bool:

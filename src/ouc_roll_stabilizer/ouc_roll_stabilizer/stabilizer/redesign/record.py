@@ -58,7 +58,9 @@ def context_json(request: Request) -> str:
 
 def recorded_effect(message: Any) -> Effect | None:
     measured = json.loads(message.context_json)["measured"]
-    return measured and Effect(gains=tuple(measured["gains"]), delay_s=measured["delay_s"])
+    return measured and Effect(
+        gains=tuple(measured["gains"]), delay_s=measured["delay_s"], known=tuple(measured["known"])
+    )
 
 
 def recorded_request(vessel: Vessel, settings: StabilizerSettings, message: Any) -> Request:

@@ -79,6 +79,11 @@ class Alarm(AlarmTable):
         "the loop makes the roll worse",
         "Leave it off until the fins, the IMU and the vessel file have been checked.",
     )
+    ROLL_ADDED = (
+        WARN,
+        "the loop has added roll, so the fins were tested again: the file's GM may be wrong",
+        "Watch the roll. It disengages if this comes again. Check the roll period in the file.",
+    )
     FINS_UNANSWERED = (
         ERROR,
         "the fins have no effect: they may be stuck, one reversed, or the IMU's mounting turned",
@@ -191,7 +196,7 @@ class Alarm(AlarmTable):
     )
     OFF_COURSE = (
         WARN,
-        "the ship is off course, and is not coming back",
+        "the ship is off course, and has not come back",
         "Look out, and be ready to take the wheel.",
     )
     COMPASS_DOUBTED = (
@@ -319,6 +324,7 @@ class Alarm(AlarmTable):
     NO_ACTUATOR = OK, "it has no actuator to stabilize with"
     JOINT_UNMEASURED = OK, "the {joint} has never been measured"
     SERVO_DIFFERS = OK, "the {actuator}'s servo differs from its file: {how}"
+    FINS_PROVING = OK, "the fins are still being tested, and do not stabilize meanwhile"
     FINS_SUSPECT = OK, "the fins are being tested again, and do not stabilize meanwhile"
     GAIN_DIFFERS = OK, "{subject} {times} times as strongly as expected: {cause}"
     DELAY_DIFFERS = OK, "the loop's delay is {measured} s, and not {stated} s: {cause}"

@@ -90,7 +90,7 @@ class Stabilizer:
         )
         self._review_every_s = vessel.roll_period_s / _REVIEWS_PER_ROLL_PERIOD
         self._unreviewed_s, self.review_now = 0.0, True
-        self._blind = self._some_unusable = self._speed_known = False
+        self._some_unusable = self._speed_known = False
         self.laws = Crossfade(first, shared.fade_periods * vessel.roll_period_s)
         self.designs, self._schedule = self.laws.designs, DesignSchedule(speed_mps, self.laws)
         self._follow_designs(range(lanes))
@@ -199,12 +199,13 @@ class Stabilizer:
         seen.observed = self._observer.step(step_s, seen.with_whole_lift() * self._lifts)
         if step_s > 0 and (commanded := inputs.commanded_rad) is not None:
             self.servo_fit.add(step_s, self.clock.period_s, commanded, measured)
-        if step_s and not self._blind:
+        if step_s and not supervisor.is_blind:
             self._seas.add(step_s, seen.observed[:, disturbance.INNOVATION])
             supervisor.authority.record(step_s, seen)
             for monitor in supervisor.monitors:
                 monitor.after_law(step_s, seen)
-        return Outputs(command, None if self._blind else seen.observed, begun, due, changed)
+        observed = None if supervisor.is_blind else seen.observed
+        return Outputs(command, observed, begun, due, changed)
 
     def _sense(self, step_s: float, inputs: Inputs) -> Array | None:
         """Fills in the signals, all but the heel. Gives the angles to fit the servos to."""
@@ -228,9 +229,7 @@ class Stabilizer:
             now.steering[:] = np.where(self.supervisor.usable[:, RUDDER], now.steering, now.rudder)
         signals[:, CUTS] = 0.0 if commanded is None else commanded[:, REPORT.rudder_cut_rad :]
         now.fin_cut[:] += self.supervisor.fin_cuts_rad + self._backstop.cuts_rad
-        if imu.changed:
-            self._blind, self.review_now = bool(imu.verdicts.all()), True
-            interrupted |= len(signals) == 1  # lanes share the filters' restart
+        self.review_now |= imu.changed
         if interrupted:
             self._start_afresh()
         return measured
@@ -245,7 +244,7 @@ class Stabilizer:
         self.trial.stop("imu/data had a gap", at_once=True)
         self._seas.spectrum.skip_gap()
         self.servo_fit.restart(self._seen.signals)
-        self.supervisor.start_afresh(self._seen)
+        self.supervisor.start_afresh(self._seen, gap_s=self.clock.gap_s * self.clock.jumped)
         self.review_now = True
 
     def _review(self, inputs: Inputs) -> list[int]:
@@ -255,6 +254,7 @@ class Stabilizer:
             self.laws.failed[lane] = False
             self.stop_planning(lane, Alarm.PLAN_FAILED())
         self._seen.sample_period_s = self.clock.period_s
+        was_blind = self.supervisor.is_blind
         changed = self.supervisor.review(elapsed_s, self._seen)
         turned_rad = self.reference.follow(self._now.heading_error)
         turned_rad += self.reference.rate_radps * elapsed_s
@@ -274,6 +274,8 @@ class Stabilizer:
         elif self._trial_pending and self._speed_known:
             self._trial_pending = False
             self.start_trial()
+        if was_blind and not self.supervisor.is_blind:
+            self._start_afresh()
         return changed
 
     def _follow_designs(self, lanes: Iterable[int]) -> None:

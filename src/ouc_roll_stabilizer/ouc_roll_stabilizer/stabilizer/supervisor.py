@@ -57,6 +57,7 @@ class Supervisor:
         self.usable = np.ones((lanes, 2), dtype=bool)
         self.chosen = np.ones((lanes, 2), dtype=bool)  # by the settings in force
         self._shares = np.ones((lanes, 2))
+        self.is_blind = False  # the IMU is of no use in any lane
         self.statuses = [Status(STANDBY, (Alarm.AWAITING_SAMPLE(),))] * lanes
         self._wanted = np.zeros(lanes, dtype=bool)
         self._states = np.zeros((lanes, _FIN_CUT + 1))
@@ -77,9 +78,9 @@ class Supervisor:
         if on:
             self.authority.forgive()
 
-    def start_afresh(self, seen: Seen) -> None:
+    def start_afresh(self, seen: Seen, *, gap_s: float) -> None:
         self._states[:] = 0.0
-        self.authority.restart()
+        self.authority.restart(gap_s=gap_s)
         for monitor in self.monitors:
             monitor.restart(seen)
 
@@ -105,6 +106,7 @@ class Supervisor:
             monitor.review(elapsed_s, seen, verdict)
         uses = self._is_wanted(seen, verdict)[:, None] & self.chosen & ~verdict.withheld
         self.authority.review(elapsed_s, seen, verdict, uses=uses)
+        self.is_blind = len(verdict.halted) == len(self.enabled)
         self.usable = ~verdict.withheld
         self._shares = verdict.shares * self.usable
         verdict.report((self.usable & self.chosen).sum(axis=1) == 0, Alarm.NO_ACTUATOR())

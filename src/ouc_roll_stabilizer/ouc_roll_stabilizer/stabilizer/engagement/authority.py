@@ -16,8 +16,9 @@ from ouc_roll_stabilizer.stabilizer.engagement.dither import LEAST_SAMPLES_PER_P
 from ouc_roll_stabilizer.stabilizer.engagement.findings import Findings
 from ouc_roll_stabilizer.stabilizer.engagement.harm import HarmWatch
 from ouc_roll_stabilizer.stabilizer.engagement.rudder import RudderWatch
-from ouc_roll_stabilizer.stabilizer.engagement.states import Engagement, Situation
+from ouc_roll_stabilizer.stabilizer.engagement.states import Engagement, Gear, Situation
 from ouc_roll_stabilizer.stabilizer.engagement.travel import Travel
+from ouc_roll_stabilizer.stabilizer.inputs import JOINT_TOPICS, STATE
 from ouc_roll_stabilizer.stabilizer.monitors.monitor import Seen, Verdict
 from ouc_roll_stabilizer.stabilizer.observers.disturbance import FREE_ROLL
 from ouc_roll_stabilizer.stabilizer.observers.effect import RollResponse
@@ -36,11 +37,11 @@ class Authority:
         self._period_s, self._has_rudder = vessel.roll_period_s, vessel.rudder.fitted
         # In shadow mode nothing moves, so there is nothing to measure.
         self.is_on = shared.disengage_if_worse and not shared.shadow
-        self._beliefs = [Belief(self._period_s, each.loop_delay_s) for each in settings]
+        beliefs = [Belief(self._period_s, each.loop_delay_s) for each in settings]
         self.engagements = [
-            Engagement(belief, Travel(vessel.fins.max_angle_rad)) for belief in self._beliefs
+            Engagement(belief, Travel(vessel.fins.max_angle_rad)) for belief in beliefs
         ]
-        self._rudders = [RudderWatch(belief) for belief in self._beliefs]
+        self._rudders = [RudderWatch(belief) for belief in beliefs]
         self._findings = [Findings(self._period_s) for _ in settings]
         self._response, self._harm = RollResponse(vessel, lanes), HarmWatch(lanes)
         self._imu_is_slow = False
@@ -49,11 +50,11 @@ class Authority:
         self.travels_rad = np.full(lanes, math.inf)
 
     def measured(self, lane: int) -> Effect | None:
-        belief = self._beliefs[lane]
-        return belief.effect if belief.fits else None
+        effect = self.engagements[lane].belief.effect
+        return effect if any(effect.known) else None
 
     def figures(self, lane: int = 0) -> dict[str, float]:
-        return self._beliefs[lane].figures()
+        return self.engagements[lane].belief.figures()
 
     def forgive(self) -> None:
         self._harm.forgive()
@@ -61,12 +62,11 @@ class Authority:
             engagement.forgive()
             rudder.forgive()
 
-    def restart(self) -> None:
-        """After a gap."""
+    def restart(self, *, gap_s: float) -> None:
         self._response.restart()
         self.dither.stop()
         for each in self.engagements:
-            each.interrupt()
+            each.interrupt(gap_periods=gap_s / self._period_s)
 
     def record(self, step_s: float, seen: Seen) -> None:
         if self.is_on and (speeds_mps := seen.inputs.speed_mps) is not None:
@@ -86,6 +86,7 @@ class Authority:
             is_acting=np.where(uses[:, FIN], self.has_travel, uses[:, RUDDER]),
         )
         verdict.latched |= dict.fromkeys(harms_again.nonzero()[0].tolist(), Alarm.ROLL_WORSE())
+        verdict.report(self._harm.has_harmed, Alarm.ROLL_ADDED())
         for lane in (harms | verdict.doubted).nonzero()[0].tolist():
             self.engagements[lane].doubt()
         for lane, (uses_rudder, uses_fins) in enumerate(uses.tolist()):
@@ -112,15 +113,16 @@ class Authority:
         uses_rudder: bool,
         uses_fins: bool,
     ) -> None:
-        engagement, belief = self.engagements[lane], self._beliefs[lane]
+        engagement = self.engagements[lane]
         request, speeds_mps = seen.requests[lane], seen.inputs.speed_mps
         speed_mps = 0.0 if speeds_mps is None else float(speeds_mps[lane])
         response = self._response.of_lane(lane, seen.sample_period_s, speed_mps)
+        has_feedback = seen.inputs.silent.isdisjoint((STATE, JOINT_TOPICS[FIN]))
         now = Situation(
             is_wanted=uses_fins,
             is_working=bool(verdict.shares[lane, FIN]),
             speed_mps=speed_mps,
-            lift_share=seen.lift_share,
+            gear=Gear(lift_share=seen.lift_share, has_feedback=has_feedback),
             asked_rad=abs(float(self._asked_rad[lane])),
             designed_for=request.effect,
         )
@@ -135,12 +137,12 @@ class Authority:
         if uses_rudder and self._rudders[lane].is_reversed:
             verdict.latched[lane] = Alarm.RUDDER_ROLLS_WRONG()
         verdict.alarms[lane] += engagement.alarms
-        if belief.fits:
+        if effect := self.measured(lane):
             stated_s = request.settings.loop_delay_s
-            verdict.alarms[lane] += self._findings[lane].review(periods, belief.effect, stated_s)
-        # What is so wrong of the fins, such as the speed, may be as wrong of the rudder.
-        if factor_off(belief.effect.gains[FIN]) > FAR_OFF and RUDDER not in belief.fits:
-            verdict.withheld[lane, RUDDER] = True
+            verdict.alarms[lane] += self._findings[lane].review(periods, effect, stated_s)
+            # What is so wrong of the fins, such as the speed, may be as wrong of the rudder.
+            if factor_off(effect.gains[FIN]) > FAR_OFF and not effect.known[RUDDER]:
+                verdict.withheld[lane, RUDDER] = True
 
     def _report_failure(self, lane: int, failure: Raised, seen: Seen, verdict: Verdict) -> None:
         """Fins that fail while the IMU contradicts itself get another chance once it agrees."""

@@ -7,9 +7,8 @@ Each sum is of log-likelihood ratios, and returns to zero when the other side is
 
 _AGAINST_FADES = 6.0  # or a chop that is fed back would add up to a fault
 _IN_FAVOUR_FADES = 0.7  # since fins can turn wrong at any time
-_CONFIRMED = 2.0
-# In a light sea, and in a heavy one, which outweighs the fins and makes their evidence noisy.
-_TURNING, _TURNED = (1.0, 4.0), (6.0, 11.0)
+_CONFIRMED, _TURNING, _TURNED = 2.0, 1.0, 6.0
+_TURNED_IN_HEAVY_SEA = 11.0  # which outweighs the fins, and makes their evidence noisy
 
 
 class Evidence:
@@ -31,12 +30,12 @@ class Evidence:
     @property
     def is_clear(self) -> bool:
         """Next to nothing speaks against the fins."""
-        return self.against < _TURNING[0]
+        return self.against <= _TURNING
 
     @property
     def is_turning(self) -> bool:
-        return self.against > _TURNING[self._sea_is_heavy]
+        return not (self.is_clear or self._sea_is_heavy)
 
     @property
     def has_turned(self) -> bool:
-        return self.against > _TURNED[self._sea_is_heavy]
+        return self.against > (_TURNED_IN_HEAVY_SEA if self._sea_is_heavy else _TURNED)

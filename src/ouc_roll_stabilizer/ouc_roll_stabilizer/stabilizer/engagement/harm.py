@@ -20,6 +20,11 @@ class HarmWatch:
         self._means, self._powers = np.zeros((2, 2, lanes))  # of the roll, and of the free roll
         self._worse_for, self._remembered_for = np.zeros((2, lanes))
 
+    @property
+    def has_harmed(self) -> Array:
+        """The lanes in which the next harm would be the second."""
+        return self._remembered_for > 0
+
     def forgive(self) -> None:
         self._remembered_for[:] = 0.0
 
@@ -37,7 +42,7 @@ class HarmWatch:
         is_worse = power > np.maximum(_WORSE**2 * free_power, _LEAST_RAD**2)
         self._worse_for = (self._worse_for + periods) * is_worse
         harms = self._worse_for > _LASTING
-        harms_again = harms & (self._remembered_for > 0)
+        harms_again = harms & self.has_harmed
         self._remembered_for = np.where(harms, _REMEMBERED, self._remembered_for - periods)
         self._worse_for[harms] = 0.0
         return harms, harms_again

@@ -26,6 +26,7 @@ from ouc_roll_stabilizer.stabilizer.observers.effect import LaneResponse
 
 # Proving. The dither grows, for play and for noise, and rests if it gets nowhere.
 _FIRST_FIT, _WRONG_AFTER, _NO_EFFECT_AFTER, _PATIENCE, _REST = 1.0, 1.5, 4.0, 20.0, 10.0
+_USUAL_PROOF = 8.0  # a longer one is noted
 # A shorter fit can be a third off, so it may only confirm what is believed. The latter if rough.
 _NEWS_AFTER = (2.8, 6.0)
 _FIT_EVERY_SHARE = 0.12  # of the data so far
@@ -41,6 +42,7 @@ _LONGEST_DITHER = 4.0  # beside the law, which needs the fins' rate
 _STALE = 300.0  # of work that has told nothing
 # A proof holds near the speed at which it was made. These are factors on that speed.
 _STALE_SPEED, _VOID_SPEED = 1.2, 1.45
+_VOID_GAP = 4.0  # in the samples; time enough to have moved the IMU, or a wire
 _ODD_FITS = 1  # in a row, which the start of a wake can cause
 
 
@@ -52,11 +54,18 @@ class State(Enum):
     FAILED = "failed"
 
 
+class Gear(NamedTuple):
+    """A change in it changes what is measured."""
+
+    lift_share: float = 1.0  # of the fins that are thought to be left; one may only be unheard
+    has_feedback: bool = True  # without it, a worn servo's lag shows as delay
+
+
 class Situation(NamedTuple):
     is_wanted: bool  # enabled, and not paused
     is_working: bool  # the law has waves to work against
     speed_mps: float
-    lift_share: float  # of the fins that are thought to be left
+    gear: Gear
     asked_rad: float  # the size of the law's command
     designed_for: Effect
 
@@ -66,7 +75,7 @@ class Engagement:
         self.belief, self.travel = belief, travel
         self.failure: Raised | None = None
         self.blames_imu = False  # for that failure
-        self._speed_mps, self._lift_share = 0.0, 1.0  # of the last proof
+        self._speed_mps, self._gear = 0.0, Gear()  # of the last proof
         self._noise: Noise | None = None
         self.state, self.has_travel, self.dither = State.IDLE, False, 0.0
         self._periods = self._since_fit = 0.0  # in this state
@@ -78,7 +87,9 @@ class Engagement:
     def alarms(self) -> list[Raised]:
         """Of fins that have neither travel nor a failure."""
         if self._waited <= _PATIENCE:
-            return [Alarm.FINS_SUSPECT()] * (self.state is State.SUSPECT)
+            if self.state is State.SUSPECT:
+                return [Alarm.FINS_SUSPECT()]
+            return [Alarm.FINS_PROVING()] * (self._waited > _USUAL_PROOF)
         if self.state is State.ENGAGED:
             return [Alarm.FINS_UNPROVED(why="no stable design was found for their effect")]
         return [Alarm.FINS_UNPROVED(why="their effect cannot be told from the sea and the noise")]
@@ -99,12 +110,13 @@ class Engagement:
             self._enter(State.IDLE)
             self.has_travel = has_travel
 
-    def interrupt(self) -> None:
-        """After a gap in the samples, proved fins go on, and are measured again."""
-        if self.state is State.ENGAGED and self._noise:
-            self._measure_again()
-        elif self.state is not State.ENGAGED:
+    def interrupt(self, gap_periods: float) -> None:
+        """After a short gap in the samples, proved fins go on, and are measured again."""
+        if self.state is not State.ENGAGED or gap_periods > _VOID_GAP:
             self.pause()
+            self.has_travel = False
+        elif self._noise:
+            self._measure_again()
 
     def take_as_proved(self, effect: Effect, speed_mps: float) -> None:
         self.belief.effect, self._speed_mps = effect, speed_mps
@@ -183,8 +195,8 @@ class Engagement:
             evidence=self.evidence,
         )
         self._unconfirmed += periods * now.is_working
-        if now.lift_share != self._lift_share:  # a fin that is called lost may only be unheard
-            self._lift_share = now.lift_share
+        if now.gear != self._gear:
+            self._gear = now.gear
             self._measure_again()
         elif self.dither:
             self._dithered += periods
@@ -214,7 +226,7 @@ class Engagement:
 
     def _confirm(self, fit: Fit, now: Situation) -> None:
         self.belief.take(FIN, fit, dithered=bool(self.dither))
-        self._speed_mps, self._lift_share, self._unconfirmed = now.speed_mps, now.lift_share, 0.0
+        self._speed_mps, self._gear, self._unconfirmed = now.speed_mps, now.gear, 0.0
         if fit.is_precise:
             self.dither = 0.0
 

@@ -15,7 +15,16 @@ def test_axes_follow_rep_103():
     # Yaw 30 degrees from east towards north is a compass heading of 60.
     orientation = Rotation.from_euler("ZYX", [30, 5, 10], degrees=True).as_quat()
     motion = motion_from_imu(tuple(orientation), (0.1, 0.0, 0.2))
-    assert motion == pytest.approx((math.radians(10), 0.1, math.radians(60), -0.2))
+    later = Rotation.from_quat(orientation) * Rotation.from_rotvec([0.1e-6, 0.0, 0.2e-6])
+    roll_rate = (later.as_euler("ZYX")[2] - math.radians(10)) / 1e-6
+    assert motion == pytest.approx((math.radians(10), roll_rate, math.radians(60), -0.2), rel=1e-5)
+
+
+def test_a_trimmed_boat_in_a_steady_turn_has_no_roll_rate():
+    boat = Rotation.from_euler("ZYX", [30, -5, 10], degrees=True)
+    rates = boat.inv().apply([0.0, 0.0, 0.2])
+    assert abs(rates[0]) > 0.01
+    assert motion_from_imu(tuple(boat.as_quat()), tuple(rates))[1] == pytest.approx(0, abs=1e-12)
 
 
 def test_axes_round_trip():

@@ -8,11 +8,16 @@ import pytest
 from ouc_roll_stabilizer.blocks import effect
 from ouc_roll_stabilizer.blocks.alarms import OK, WARN
 from ouc_roll_stabilizer.blocks.band_history import History
+from ouc_roll_stabilizer.blocks.lean import LeanFilter
 from ouc_roll_stabilizer.controllers.law import Effect
+from ouc_roll_stabilizer.stabilizer.engagement.belief import Belief
 from ouc_roll_stabilizer.stabilizer.engagement.dither import Dither
+from ouc_roll_stabilizer.stabilizer.engagement.evidence import Evidence
 from ouc_roll_stabilizer.stabilizer.engagement.findings import Findings
 from ouc_roll_stabilizer.stabilizer.engagement.harm import HarmWatch
+from ouc_roll_stabilizer.stabilizer.engagement.rudder import RudderWatch
 from ouc_roll_stabilizer.stabilizer.engagement.travel import Travel
+from ouc_roll_stabilizer.stabilizer.observers.effect import LaneResponse
 
 PERIOD_S = 3.0
 
@@ -77,27 +82,71 @@ def test_the_dither_keeps_within_its_share_of_the_rate_and_stops(naval):
     assert not np.array([dither.step(0.02)[0] for _ in range(200)])[170:].any()
 
 
-def travel_after(travel, periods, asked_deg, *, evidence_for=0.0, may_rise=True):
+def travel_after(travel, periods, asked_deg, *, against=0.0):
+    """`against` is the evidence in each tenth of a period."""
+    evidence = Evidence()
     for _ in range(round(10 * periods)):
-        travel.review(
-            0.1,
-            asked_rad=math.radians(asked_deg),
-            heel_per_rad=0.3,
-            evidence_for=evidence_for,
-            may_rise=may_rise,
-        )
+        evidence.add(0.1, against=against, sea_is_heavy=travel.sea_is_heavy)
+        travel.review(0.1, asked_rad=math.radians(asked_deg), heel_per_rad=0.3, evidence=evidence)
     return math.degrees(travel.angle_rad)
 
 
 def test_travel_follows_the_need_as_fast_as_the_evidence_does():
-    slow, quick, held = (Travel(math.radians(25)) for _ in range(3))
+    slow, quick = (Travel(math.radians(25)) for _ in range(2))
     resting_deg = travel_after(slow, 1, 0)
-    assert 1 < resting_deg < 3 and not slow.is_pressed
-    assert travel_after(held, 1, 25, may_rise=False) == resting_deg
-    assert resting_deg < travel_after(slow, 1, 25) < 6 and slow.is_pressed
-    assert travel_after(quick, 1, 25, evidence_for=4) == pytest.approx(25)
+    assert 1 < resting_deg < 3 and not slow.wants_dither
+    assert resting_deg < travel_after(slow, 1, 25) < 6 and slow.wants_dither
+    assert travel_after(quick, 1, 25, against=-4) == pytest.approx(25)
     assert travel_after(quick, 200, 2) == pytest.approx(9, rel=0.02)
-    assert not quick.is_pressed
+    assert not quick.wants_dither
+
+
+def test_travel_shrinks_as_soon_as_the_evidence_turns():
+    travel = Travel(math.radians(25))
+    earned_deg = travel_after(travel, 20, 3)
+    assert travel_after(travel, 0.5, 3, against=1.1) < 0.5 * earned_deg
+    assert travel.wants_dither
+
+
+@pytest.mark.parametrize(("against", "is_dithered"), [(0.0, True), (-3.0, False)])
+def test_a_surging_command_is_dithered_unless_it_proves_itself(against, is_dithered):
+    travel = Travel(math.radians(25))
+    travel_after(travel, 5, 0.1)
+    assert not travel.wants_dither
+    travel_after(travel, 0.1, 1.6, against=against)
+    assert travel.wants_dither == is_dithered
+
+
+def test_a_lean_through_a_turn_is_taken_out_beside_a_biased_gyro():
+    lean, errors_deg = LeanFilter(1), []
+    for time_s in np.arange(0, 330, 0.1):
+        roll_deg, leaning_deg = 3 * math.sin(time_s), 4 * (0 < time_s - 300 < 3)
+        motion = np.radians([[roll_deg + leaning_deg, 3 * math.cos(time_s) + 0.5, 0, 0]])
+        lean.step(0.1, motion)
+        errors_deg.append(math.degrees(motion[0, 0] - lean.lean_rad[0]) - roll_deg)
+    assert np.abs(errors_deg[100:]).max() < 0.5
+
+
+@pytest.mark.parametrize("gain", [1.0, -1.0])
+def test_a_rudder_that_clearly_rolls_the_wrong_way_is_found_by_two_fits(gain):
+    rudder, waves = sines(1, 2, 7, 0.02), sines(2, 0.7, 1.4, 0.02)
+    history = History(PERIOD_S, signals=6, lanes=1)
+    watch, verdicts = RudderWatch(Belief(PERIOD_S, 0.0)), []
+    for step in range(1, 1001):
+        cause = rudder(0.03 * step)
+        values = [cause, 0, 0, 0, gain * cause + waves(0.03 * step), 0]
+        history.add(0.03, np.array(values)[:, None])
+        if step % 500 == 0:
+            response = LaneResponse(
+                history.newest_first(0),
+                sound_periods=history.sound_periods,
+                period_s=PERIOD_S,
+                sample_period_s=0.03,
+                heels_per_rad=np.full(2, 0.3),
+            )
+            watch.review(5.0, response)
+            verdicts.append(watch.is_reversed)
+    assert verdicts == [False, gain < 0]
 
 
 def test_a_loop_that_adds_roll_is_doubted_once_and_then_failed():
@@ -108,6 +157,7 @@ def test_a_loop_that_adds_roll_is_doubted_once_and_then_failed():
         harms, again = watch.review(0.1, is_acting=np.ones(2, dtype=bool), **rolls)
         events += [(lane, bool(again[lane])) for lane in harms.nonzero()[0]]
     assert events[:2] == [(0, False), (0, True)]
+    assert watch.has_harmed.tolist() == [True, False]
 
 
 @pytest.mark.parametrize(

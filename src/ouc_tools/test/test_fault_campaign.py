@@ -28,6 +28,22 @@ def test_the_draws_span_the_hulls_the_rates_and_every_fault():
     assert draw(7).scenario_text == runs[6].scenario_text
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "seed",
+    [
+        pytest.param(100_039, id="a cheap IMU leans in a turn"),
+        pytest.param(100_073, id="worn fins lose their feedback"),
+        pytest.param(100_205, id="a slow ship's fins reverse under way"),
+        pytest.param(100_348, id="a short sea hides the dither"),
+        pytest.param(100_482, id="a late loop on a tender ship meets a wake"),
+    ],
+)
+def test_hard_runs_of_the_campaign_pass(monkeypatch, seed):
+    monkeypatch.setattr(judge, "_against_true_file", lambda run, on: None)
+    assert judge.judge(draw(seed)).failures == []
+
+
 def test_harm_is_found_and_the_run_is_printed_as_files_that_sail(monkeypatch, ouc, tmp_path):
     sail = judge.sail
 

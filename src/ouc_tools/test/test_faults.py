@@ -120,9 +120,7 @@ def test_a_rate_that_disagrees_stands_by_and_recovers(sail, kind, at_s):
     assert "standby: imu/data: roll rate disagrees" in track.alarms[0].text
     assert not degrees(track, FIN_COMMAND, at_s + 10, 90).any()
     assert np.abs(degrees(track, HEADING, 230)).max() < 5
-    # A gyro in degrees, from 60 s, leaves 1.163 of a clean run's roll.
-    most = 1.17 if (kind, at_s) == ("rate_in_degrees", 60) else 1.15
-    assert_roll_within(most, track, sail(duration_s=300), 230)
+    assert_recovers(track, sail(duration_s=300), 230)
 
 
 @pytest.mark.parametrize(

@@ -7,9 +7,14 @@ import numpy as np
 import pytest
 import yaml
 
-from ouc_common.signals import HEADING, ROLL
+from ouc_common.signals import HEADING, ROLL, RUDDER
+from ouc_roll_stabilizer.stabilizer.engagement.states import State
 from ouc_tools.bench.faults.judge import sail
 from ouc_tools.bench.fleet.conditions import load_hull
+from ouc_tools.configuration import Configuration
+from ouc_tools.history.events import measured_figures
+from ouc_tools.offline.loop import ClosedLoop, Lane
+from ouc_tools.offline.rehearsal import Rehearsal
 from slow_cases import slow, slow_rows
 from vessel_model import load_vessel
 from vessel_sim.scenario_file import load_scenario
@@ -42,6 +47,7 @@ WORN_BOAT = {
         "imu_height_m": 2,
     },
 }
+QUICK_RUDDER = {"max_rate_radps": math.radians(20)}
 REVERSED, NO_FEEDBACK = {"type": "fins_reversed"}, {"type": "state_silent"}
 
 
@@ -240,6 +246,47 @@ def test_a_true_loop_delay_leaves_no_more_roll_than_a_false_one(voyage):
     assert true_deg < 1.05 * false_deg
 
 
+@pytest.mark.parametrize(("for_s", "is_proved_again"), [(3, False), (15, True)])
+def test_fins_are_proved_again_after_a_long_silence_of_the_imu(voyage, for_s, is_proved_again):
+    silence = [{"type": "imu_silent", "at_s": 20, "for_s": for_s}]
+    vessel, scenario = voyage("workboat", (27 + for_s) / 3, sea=sea(0.2, 3.1), faults=silence)
+    loop = Rehearsal(vessel, [Lane(scenario, Configuration().roll_stabilizer)], Configuration())
+    while loop.simulator.stamp_ns < (21 + for_s) * 1e9:
+        loop.step()
+    (engagement,) = loop.stabilizer.supervisor.authority.engagements
+    assert engagement.state is (State.PROVING if is_proved_again else State.ENGAGED)
+
+
+@pytest.mark.slow
+def test_a_long_proof_is_listed_as_a_time_not_stabilizing(voyage):
+    keys = {"ship": {"fin_lift_factor": 0.3}, "speed_mps": 4}
+    keys["sensors"] = {"rate_hz": 10, "rate_noise_degps": 0.3}
+    on = sail(*voyage("naval", 10, sea=sea(0.5, 6.3), **keys))
+    assert not on.alarms
+    assert "still being tested" in on.history.pauses[-1].why
+
+
+@pytest.mark.slow
+def test_a_law_that_adds_roll_is_warned_of_before_it_is_stopped(voyage):
+    vessel, scenario = voyage("naval", 30, sea=sea(0.5, 3.4), sensors={"delay_s": 0.4})
+    on = sail(vessel, scenario, controller="pid")
+    found = [code for alarm in on.alarms for code in alarm.codes if code.startswith("roll_")]
+    assert (found[0], found[-1]) == ("roll_added", "roll_worse")
+
+
+@pytest.mark.slow
+def test_the_rudder_s_effect_on_roll_is_measured_from_its_work(voyage):
+    vessel, scenario = voyage("naval", 40, sea=sea(0.3, 6.3), sensors={"rate_hz": 10})
+    vessel = dataclasses.replace(vessel, rudder=dataclasses.replace(vessel.rudder, **QUICK_RUDDER))
+    configuration = Configuration().updated({"actuators": "rudder"})
+    loop = ClosedLoop(vessel, [Lane(scenario, configuration.roll_stabilizer)], configuration)
+    loop.simulator.ships["control"][..., 1, RUDDER] *= 4  # its rows are sway, roll and yaw
+    (track,) = loop.run()
+    figures = measured_figures(track.designs)
+    assert figures["rudder_gain"] == pytest.approx(4, rel=0.25)
+    assert "fin_gain" not in figures
+
+
 def test_an_imu_that_is_too_slow_for_the_hull_is_refused_with_the_rate_it_needs(voyage):
     on = sail(*voyage("launch", 8, sea=sea(0.05, 1.9), sensors={"rate_hz": 5}))
     assert "it does not engage: it needs 8 Hz or more" in said(on)
@@ -269,5 +316,5 @@ def test_the_command_and_its_report_say_what_was_measured(ouc, write_scenario, t
     assert run["alarms"] == 0
     assert run["measured"]["fin_gain"] == pytest.approx(2, rel=0.15)
     assert run["measured"]["delay_s"] == pytest.approx(0.3, abs=0.04)
-    assert len(run["findings"]) == 2
+    assert len(run["findings"]) == 2 and "rudder_gain" not in run["measured"]
     assert "times as strongly as expected" in (tmp_path / "run.html").read_text()

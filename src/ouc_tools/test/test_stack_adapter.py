@@ -70,7 +70,8 @@ def test_any_mounting_gives_the_ships_own_motion(frame):
             mounting.orientation((ship * in_ship).as_quat()),
             mounting.vector(in_ship.inv().apply(ship_rates)),
         )
-        assert motion == pytest.approx((roll, rates[0], heading, rates[2]))
+        by_turning = math.tan(pitch) * (rates[1] * math.sin(roll) + rates[2] * math.cos(roll))
+        assert motion == pytest.approx((roll, rates[0] + by_turning, heading, rates[2]))
 
 
 def test_a_missing_angle_is_never_passed_on():

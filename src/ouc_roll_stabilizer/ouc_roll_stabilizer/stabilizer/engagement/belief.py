@@ -11,6 +11,7 @@ _GAIN_STEP, _DELAY_STEP = math.log(2) / 6, 0.005
 _GAIN_KEPT, _DELAY_KEPT = math.log(1.2), 0.012  # a measurement this near changes nothing
 _KEPT_WITHOUT_DITHER = 1.7  # times those, since feedback biases a fit by that much
 _ERRORS = 2.0  # nor does one within this many standard errors
+_LATE = 0.035  # a design for so long a delay gives much away, so a shorter one is soon believed
 _GAIN_NEAR, _DELAY_NEAR = math.log(1.6), 0.035  # a design for an effect this near is still safe
 
 
@@ -30,7 +31,7 @@ class Belief:
             gains[actuator] = math.exp(_GAIN_STEP * math.floor(math.log(fit.gain) / _GAIN_STEP))
         delay_kept = max(kept * _DELAY_KEPT, _ERRORS * fit.delay_error_periods)
         later = fit.delay_periods - delay_s / self._period_s
-        if dithered and later < 0:  # a design for too long a delay gives much away
+        if dithered and later < 0 and delay_s > _LATE * self._period_s:
             delay_kept = max(_DELAY_STEP, _ERRORS * fit.delay_error_periods)
         sets_delay = actuator == FIN or FIN not in self.fits
         if sets_delay and abs(later) > delay_kept:

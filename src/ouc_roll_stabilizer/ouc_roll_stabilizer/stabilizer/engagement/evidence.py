@@ -7,7 +7,7 @@ Each sum is of log-likelihood ratios, and returns to zero when the other side is
 
 _AGAINST_FADES = 6.0  # or a chop that is fed back would add up to a fault
 _IN_FAVOUR_FADES = 0.7  # since fins can turn wrong at any time
-_CONFIRMED, _TURNING, _TURNED = 2.0, 1.0, 6.0
+_CONFIRMED, _TURNING, _TURNED = 2.0, 1.5, 6.0
 _TURNED_IN_HEAVY_SEA = 11.0  # which outweighs the fins, and makes their evidence noisy
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from ouc_common.signals import Array
 
-_WORSE, _LEAST_RAD = 1.3, math.radians(0.4)  # less roll does no harm, whatever the ratio
+_WORSE, _LEAST_RAD = 1.3, math.radians(0.4)  # less added roll does no harm, whatever the ratio
 # In roll periods. `_LASTING` is longer than a lull in what the waves alone would cause.
 _MEAN, _AVERAGE, _LASTING, _REMEMBERED = 1.0, 2.5, 2.4, 60.0
 
@@ -38,8 +38,8 @@ class HarmWatch:
             (rolls_rad - self._means) ** 2 - self._powers
         )
         self._powers *= is_acting
-        power, free_power = self._powers
-        is_worse = power > np.maximum(_WORSE**2 * free_power, _LEAST_RAD**2)
+        rms_rad, free_rms_rad = np.sqrt(self._powers)
+        is_worse = rms_rad > np.maximum(_WORSE * free_rms_rad, free_rms_rad + _LEAST_RAD)
         self._worse_for = (self._worse_for + periods) * is_worse
         harms = self._worse_for > _LASTING
         harms_again = harms & self.has_harmed

@@ -42,7 +42,8 @@ _LONGEST_DITHER = 4.0  # beside the law, which needs the fins' rate
 _STALE = 300.0  # of work that has told nothing
 # A proof holds near the speed at which it was made. These are factors on that speed.
 _STALE_SPEED, _VOID_SPEED = 1.2, 1.45
-_VOID_GAP = 4.0  # in the samples; time enough to have moved the IMU, or a wire
+# Gaps in the samples. Less is only a jump of the stamps, and more is time to have moved a wire.
+_STALE_GAP, _VOID_GAP = 0.1, 4.0
 _ODD_FITS = 1  # in a row, which the start of a wake can cause
 
 
@@ -115,7 +116,7 @@ class Engagement:
         if self.state is not State.ENGAGED or gap_periods > _VOID_GAP:
             self.pause()
             self.has_travel = False
-        elif self._noise:
+        elif gap_periods > _STALE_GAP and self._noise:
             self._measure_again()
 
     def take_as_proved(self, effect: Effect, speed_mps: float) -> None:

@@ -34,7 +34,7 @@ CONCLUSIVE = 10.0  # a log-likelihood ratio
 # Where less was explained, fins that mirror the waves were seen to fit too weak and too late.
 _EXPLAINED, _EXPLAINED_WITH_DITHER = 0.8, 0.55
 # Each of these shares of a period from the usual delay costs 1 of log-likelihood, up to the latter.
-_USUAL_DELAY_PERIODS, _MOST_PREJUDICE = 0.03, 4.0
+_USUAL_DELAY_PERIODS, _MOST_PREJUDICE = 0.03, 7.0
 _UNUSUAL_GAIN = 4.0  # likewise for a factor of e in the gain, between forms of the cause
 _TELLING_FREQUENCY = 4.5  # times the frequency; it turns the gain's error into the delay's
 _PRECISE = 0.07  # the gain's standard error, as a share of it
@@ -124,7 +124,9 @@ def fit(
     def support(noise: Any, delay_points: Any) -> Any:
         """In a narrow band, the other sign with half a cycle of delay fits almost as well."""
         unusual = np.abs(delay_points / POINTS_PER_PERIOD - usual_delay_periods)
-        prejudice = np.minimum(unusual / _USUAL_DELAY_PERIODS, _MOST_PREJUDICE)
+        # No answer comes before its cause, but that is how a late one of the other sign looks.
+        early = _MOST_PREJUDICE * np.minimum(delay_points, 0.0) / _BLENDS[0]
+        prejudice = np.minimum(unusual / _USUAL_DELAY_PERIODS + early, _MOST_PREJUDICE)
         return count / 2 * np.log(unexplained / noise) - prejudice
 
     supports = support(noises, np.arange(_DELAYS))
@@ -158,7 +160,7 @@ def fit(
     return Fit(
         gain=best.gain,
         gain_error=math.sqrt(best.noise / (best.power * count)),
-        delay_periods=best.delay_points / POINTS_PER_PERIOD,
+        delay_periods=max(best.delay_points, 0.0) / POINTS_PER_PERIOD,
         explained=1 - best.noise / unexplained,
         evidence=count / 2 * math.log(unexplained / best.noise),
         sign_evidence=likelihood(best) - against,
@@ -189,7 +191,7 @@ def _fit_between(
     power = float(products[0, 0])
     return _Refined(
         gain=gain,
-        delay_points=max(delays[0] + towards * (delays[1] - delays[0]), 0.0),
+        delay_points=delays[0] + towards * (delays[1] - delays[0]),
         noise=float(noise),
         power=power,
         activity=math.sqrt(power / (taps @ taps)),

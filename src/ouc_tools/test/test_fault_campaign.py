@@ -37,6 +37,9 @@ def test_the_draws_span_the_hulls_the_rates_and_every_fault():
         pytest.param(100_205, id="a slow ship's fins reverse under way"),
         pytest.param(100_348, id="a short sea hides the dither"),
         pytest.param(100_482, id="a late loop on a tender ship meets a wake"),
+        pytest.param(400_397, id="weak and late fins look reversed and early"),
+        pytest.param(400_632, id="the log fouls during a proof"),
+        pytest.param(401_476, id="a dead sensor doubles the gain of strong fins"),
     ],
 )
 def test_hard_runs_of_the_campaign_pass(monkeypatch, seed):

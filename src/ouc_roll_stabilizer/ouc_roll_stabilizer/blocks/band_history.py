@@ -16,7 +16,7 @@ _KEPT = math.ceil((MOST_PERIODS + _REACH_PERIODS) * POINTS_PER_PERIOD)
 # Times the frequency: two first-order sections against drift, and Butterworth's fourth order
 # against vibration and noise.
 HIGH_PASS, _LOW_PASS, _LOW_PASS_DAMPINGS = 1.5, 6.5, (1.848, 0.765)
-_SETTLING_PERIODS = 0.85  # of these filters, and of the one that whitens
+SETTLING_PERIODS = 0.85  # of these filters, and of the one that whitens
 
 
 @Kernel
@@ -65,7 +65,7 @@ class History:
     @property
     def sound_periods(self) -> float:
         """How far back a fit may look, and not meet the filters' start."""
-        return self._age_points / POINTS_PER_PERIOD - _SETTLING_PERIODS
+        return self._age_points / POINTS_PER_PERIOD - SETTLING_PERIODS
 
     def restart(self) -> None:
         self._points[:], self._is_first, self._age_points = 0.0, True, 0.0

@@ -16,6 +16,7 @@ import numpy as np
 
 from ouc_common.signals import FIN
 from ouc_roll_stabilizer.blocks.alarms import Alarm, Raised
+from ouc_roll_stabilizer.blocks.band_history import SETTLING_PERIODS
 from ouc_roll_stabilizer.blocks.effect import CONCLUSIVE, Fit, Noise
 from ouc_roll_stabilizer.blocks.findings import factor_off
 from ouc_roll_stabilizer.controllers.law import Effect
@@ -29,7 +30,7 @@ _FIRST_FIT, _WRONG_AFTER, _NO_EFFECT_AFTER, _PATIENCE, _REST = 1.0, 1.5, 4.0, 20
 _USUAL_PROOF = 8.0  # a longer one is noted
 # A shorter fit can be a third off, so it may only confirm what is believed. The latter if rough.
 _NEWS_AFTER = (2.8, 6.0)
-_FIT_EVERY_SHARE = 0.12  # of the data so far
+_FIT_EVERY_SHARE, _FIT_AT_LEAST_EVERY = 0.12, 0.8  # the former of the data so far
 _GROWING, _DITHER_SIZES = (0.0, 0.6, 2.0, 5.0, 8.0), (0.1, 1.0, 1.0, 2.8, 8.0)
 # Weak fins in a rough sea give their evidence slowly. Less will do as time goes on.
 _LENIENT_AFTER, _ENOUGH = (3.0, 10.0), (CONCLUSIVE, 5.0)
@@ -151,7 +152,8 @@ class Engagement:
         self.evidence, self._odd_fits = Evidence(), 0
 
     def _measure_again(self) -> None:
-        self.dither, self._dithered, self._periods = 1.0, 0.0, 0.0
+        """From when the change that called for it has passed through the filters."""
+        self.dither, self._dithered, self._periods = 1.0, 0.0, -SETTLING_PERIODS
 
     def _fail(self, failure: Raised) -> None:
         self._enter(State.FAILED)
@@ -162,11 +164,12 @@ class Engagement:
         size = float(np.interp(attempt, _GROWING, _DITHER_SIZES))
         self.dither = size if attempt < _PATIENCE else 0.0
         window = min(attempt, response.sound_periods)
-        is_due = window >= _FIRST_FIT and self._since_fit >= _FIT_EVERY_SHARE * window
+        fit_every = min(_FIT_EVERY_SHARE * window, _FIT_AT_LEAST_EVERY)
+        is_due = window >= _FIRST_FIT and self._since_fit >= fit_every
         if not (is_due and self.dither):
             return
         self._since_fit = 0.0
-        fit = response.fit_fins(self.belief.effect, window)
+        fit, window = self._best_fit(response, window)
         if turned_rad := _imu_turned_rad(fit, response.fit_on_pitch(self.belief.effect, window)):
             self._fail(Alarm.IMU_TURNED(degrees=f"{round(math.degrees(turned_rad), -1):.0f}"))
         elif _is_right(fit) and fit.sign_evidence > np.interp(window, _LENIENT_AFTER, _ENOUGH):
@@ -180,6 +183,15 @@ class Engagement:
             self._fail(Alarm.FINS_REVERSED())
         elif window > _NO_EFFECT_AFTER and fit.most_gain < _NO_EFFECT:
             self._fail(Alarm.FINS_UNANSWERED())
+
+    def _best_fit(self, response: LaneResponse, window: float) -> tuple[Fit, float]:
+        """With its window. The newest part may tell more, if something changed before it."""
+        whole = response.fit_fins(self.belief.effect, window)
+        if window > _WINDOW:
+            newest = response.fit_fins(self.belief.effect, _WINDOW)
+            if newest.tells(dithered=True) and newest.sign_evidence > whole.sign_evidence:
+                return newest, _WINDOW
+        return whole, window
 
     def _watch(self, periods: float, now: Situation, response: LaneResponse) -> None:
         noise, believed = self._noise, self.belief.effect

@@ -293,6 +293,14 @@ def test_an_imu_that_is_too_slow_for_the_hull_is_refused_with_the_rate_it_needs(
     assert not on.records[on.times_s > 2, FIN_COMMAND].any()
 
 
+@pytest.mark.parametrize("for_s", [3, *slow(3.12, 3.24, 3.36)])
+def test_an_imu_that_was_upside_down_leaves_no_list(voyage, for_s):
+    flipped = {"type": "imu_upside_down", "at_s": 20, "for_s": for_s}
+    keys = {"sea": sea(0.09, 3.1), "sensors": {"roll_bias_deg": 1}, "faults": [flipped]}
+    track = sail(*voyage("workboat", 70, **keys))
+    assert np.abs(roll_deg(track)[track.times_s > 60]).max() < 1
+
+
 def test_a_fouled_log_does_not_make_the_autopilot_weave(voyage):
     keys = {"changes": [{"at_s": 10, "over_s": 1, "heading_deg": 30}]}
     keys["faults"] = [{"type": "speed_reads", "speed_mps": 4}]

@@ -17,11 +17,13 @@ _LEAN, _BIAS, _AGE_S, _ANGLE, _RATE = range(5)
 
 
 @Kernel
-def _filter_lean(states: Array, motion: Array, step_s: float) -> None:
+def _filter_lean(states: Array, motion: Array, trusted: Array, step_s: float) -> None:
     for lane in range(len(states)):
         lean, bias, age_s, angle_before, rate_before = states[lane]
         angle, rate = motion[lane, ROLL], motion[lane, ROLL_RATE]
-        if age_s > 0:
+        if not trusted[lane]:
+            lean = bias = age_s = 0.0
+        elif age_s > 0:
             # The bias is unknown at first, so the memory grows with the data.
             corner = 1 / min(_MEMORY_S, age_s / 2 + 2 * step_s)
             lean += angle - angle_before - ((rate + rate_before) / 2 - bias) * step_s
@@ -34,10 +36,12 @@ class LeanFilter:
     def __init__(self, lanes: int) -> None:
         self._states = np.zeros((lanes, _RATE + 1))
         self.lean_rad = self._states[:, _LEAN]
+        # Nothing is learned from a faulty IMU, or its jump as it recovers would pass for a lean.
+        self.imu_is_trusted = np.ones(lanes, dtype=bool)
 
-    def restart(self, lane: int | slice = slice(None)) -> None:
-        """After a gap, or while the gyro is wrong: the angle is believed as it is."""
-        self._states[lane] = 0.0
+    def restart(self) -> None:
+        """After a gap, the angle is believed as it is."""
+        self._states[:] = 0.0
 
     def step(self, step_s: float, motion: Array) -> None:
-        _filter_lean.run(self._states, motion, step_s)
+        _filter_lean.run(self._states, motion, self.imu_is_trusted, step_s)

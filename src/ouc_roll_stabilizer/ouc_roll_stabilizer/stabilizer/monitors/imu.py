@@ -43,7 +43,9 @@ class ImuMonitor(Monitor):
                 verdict.alarms[lane].append(Alarm.ANGLE_LEANS())
             else:
                 verdict.halted[lane] = Alarm.IMU_CONTRADICTORY(cause=seen.imu.likely_cause(lane))
-        for lane in np.flatnonzero(np.abs(seen.inputs.motion[:, ROLL]) > UPSIDE_DOWN_RAD).tolist():
+        # As it came, and as mended: its jump back is taken for a spike at first.
+        rolls_rad = np.abs([seen.inputs.motion[:, ROLL], seen.signals[:, COLUMN.roll]]).max(axis=0)
+        for lane in np.flatnonzero(rolls_rad > UPSIDE_DOWN_RAD).tolist():
             verdict.halted[lane] = Alarm.IMU_UPSIDE_DOWN()
-        for lane in verdict.halted:
-            seen.imu.lean.restart(lane)
+        seen.imu.lean.imu_is_trusted[:] = True
+        seen.imu.lean.imu_is_trusted[list(verdict.halted)] = False

@@ -41,6 +41,7 @@ def test_the_draws_span_the_hulls_the_rates_and_every_fault():
         pytest.param(400_632, id="the log fouls during a proof"),
         pytest.param(401_476, id="a dead sensor doubles the gain of strong fins"),
         pytest.param(401_605, id="an IMU that was upside down recovers"),
+        pytest.param(501_398, id="reversed and late fins pass their proof"),
     ],
 )
 def test_hard_runs_of_the_campaign_pass(monkeypatch, seed):

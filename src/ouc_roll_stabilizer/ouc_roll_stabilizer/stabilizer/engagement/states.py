@@ -46,6 +46,8 @@ _STALE_SPEED, _VOID_SPEED = 1.2, 1.45
 # Gaps in the samples. Less is only a jump of the stamps, and more is time to have moved a wire.
 _STALE_GAP, _VOID_GAP = 0.1, 4.0
 _ODD_FITS = 1  # in a row, which the start of a wake can cause
+# A fit that is not conclusive suggests reversed fins by this evidence and share of their gain.
+_SUGGESTIVE, _REVERSED_SHARE = CONCLUSIVE / 2, -0.5
 
 
 class State(Enum):
@@ -83,7 +85,7 @@ class Engagement:
         self._periods = self._since_fit = 0.0  # in this state
         self._waited = 0.0  # for travel
         self._dithered = self._unconfirmed = 0.0  # while engaged
-        self.evidence, self._odd_fits = Evidence(), 0  # either can make the fins suspect
+        self.evidence, self._odd_fits = Evidence(), 0.0  # either can make the fins suspect
 
     @property
     def alarms(self) -> list[Raised]:
@@ -149,7 +151,7 @@ class Engagement:
         self.dither = _DITHER_SIZES[0] * (state in (State.PROVING, State.SUSPECT))
         self._periods = self._since_fit = self._waited = 0.0
         self._dithered = self._unconfirmed = 0.0
-        self.evidence, self._odd_fits = Evidence(), 0
+        self.evidence, self._odd_fits = Evidence(), 0.0
 
     def _measure_again(self) -> None:
         """From when the change that called for it has passed through the filters."""
@@ -225,17 +227,28 @@ class Engagement:
 
     def _refit(self, now: Situation, response: LaneResponse, window: float) -> None:
         fit = response.fit_fins(self.belief.effect, window)
-        tells = fit.tells(dithered=bool(self.dither)) and response.is_past_play(FIN, fit)
+        has_moved = response.is_past_play(FIN, fit)
+        tells = has_moved and fit.tells(dithered=bool(self.dither))
         agrees = _is_right(fit) if self.dither else self.belief.could_be(fit)
         on_pitch = response.fit_on_pitch(self.belief.effect, window)
         is_turned = on_pitch and on_pitch.tells(dithered=False) and _imu_turned_rad(fit, on_pitch)
-        self._odd_fits = self._odd_fits + 1 if is_turned or (tells and not agrees) else 0
+        if is_turned or (tells and not agrees):
+            self._odd_fits += 1.0
+        elif has_moved and self._suggests_reversal(fit):
+            self._odd_fits += 0.5
+        else:
+            self._odd_fits = 0.0
         if self._odd_fits > _ODD_FITS:
             self.doubt()
         elif tells and agrees and (fit.is_precise or self.dither):
             self._confirm(fit, now)
         if self.evidence.is_clear:  # or the noise would take in the fault that is being found
             self._noise = response.noise(self.belief.effect, window)
+
+    def _suggests_reversal(self, fit: Fit) -> bool:
+        """Not in a heavy sea, where sound fins at their limits often fit that way."""
+        is_opposed = fit.gain < _REVERSED_SHARE * self.belief.effect.gains[FIN]
+        return is_opposed and fit.evidence > _SUGGESTIVE and not self.travel.sea_is_heavy
 
     def _confirm(self, fit: Fit, now: Situation) -> None:
         self.belief.take(FIN, fit, dithered=bool(self.dither))
